@@ -5,6 +5,9 @@ import type { FileInfo, FileStore } from "./file-store.js";
 import { expandBraces, hasGlob, nameMatcher } from "./glob.js";
 import { baseName, inNameOrder, isUrl, joinLocation, parentLocation, splitUrl, withoutFileScheme } from "./location.js";
 import { naming } from "./store-failure.js";
+import { tableRows } from "./table-folders.js";
+
+type Lister = Pick<FileStore, "isLocal" | "stat" | "list">;
 
 type PartitionColumns = Record<string, string | null>;
 
@@ -44,7 +47,7 @@ function below(parent: PartitionColumns, child: FileInfo): InputFile {
   return { ...child, partitionColumns: { ...parent, ...column } };
 }
 
-async function childrenOf(parents: readonly InputFile[], store: FileStore): Promise<InputFile[]> {
+async function childrenOf(parents: readonly InputFile[], store: Lister): Promise<InputFile[]> {
   const folders = parents.filter(({ isFolder }) => isFolder);
   const listings = await mapLimited(folders, LISTINGS_AT_ONCE, async ({ location, partitionColumns }) => {
     return (await store.list(location)).map((child) => below(partitionColumns, child));
@@ -53,7 +56,7 @@ async function childrenOf(parents: readonly InputFile[], store: FileStore): Prom
 }
 
 /** What a pattern without braces matches. The folders from `fixedParts` on can be partitions. */
-async function matchesOf(root: string, parts: string[], fixedParts: number, store: FileStore): Promise<InputFile[]> {
+async function matchesOf(root: string, parts: string[], fixedParts: number, store: Lister): Promise<InputFile[]> {
   const location = joinLocation(root, ...parts.slice(0, fixedParts));
   let matches: InputFile[] = [{ location, isFolder: true, size: 0, stamp: "", partitionColumns: {} }];
   for (const part of parts.slice(fixedParts)) {
@@ -66,7 +69,7 @@ async function matchesOf(root: string, parts: string[], fixedParts: number, stor
   return matches;
 }
 
-async function expand(path: string, store: FileStore): Promise<InputFile[]> {
+async function expand(path: string, store: Lister): Promise<InputFile[]> {
   // A name such as `export [1].txt` means itself, if it is there.
   const exact = await store.stat(path);
   if (exact !== undefined) return [{ ...exact, partitionColumns: {} }];
@@ -102,8 +105,7 @@ class LinkGuard {
   }
 }
 
-/** The data files of a file, a folder or a glob, in name order. Finding none is a JobError. */
-export async function findFiles(path: string, store: FileStore): Promise<InputFile[]> {
+async function walk(path: string, store: Lister): Promise<InputFile[]> {
   const files = new Map<string, InputFile>();
   let level = await expand(withoutFileScheme(path), store);
   if (level.length === 0) throw new JobError(`No file matches ${path}.`);
@@ -115,6 +117,22 @@ export async function findFiles(path: string, store: FileStore): Promise<InputFi
     }
     level = (await childrenOf(level, store)).filter((child) => !isHidden(child));
   }
-  if (files.size === 0) throw new JobError(`${path} holds no data files. Names that start with _ or . are skipped.`);
-  return inNameOrder([...files.values()]);
+  return [...files.values()];
+}
+
+/** The data files of a file, a folder or a glob, in name order. Finding none is a JobError. */
+export async function findFiles(path: string, store: FileStore): Promise<InputFile[]> {
+  const listed = new Map<string, FileInfo[]>();
+  async function list(folder: string): Promise<FileInfo[]> {
+    const children = listed.get(folder) ?? (await store.list(folder));
+    listed.set(folder, children);
+    return children;
+  }
+  const lister = { isLocal: store.isLocal, stat: (location: string) => store.stat(location), list };
+  const filesIn = (folder: string) => walk(folder, lister);
+  let files = await filesIn(path);
+  // A file that the job names itself is taken at the job's word.
+  if (listed.size > 0) files = await tableRows({ path, files, listed, filesIn }, store);
+  if (files.length === 0) throw new JobError(`${path} holds no data files. Names that start with _ or . are skipped.`);
+  return inNameOrder(files);
 }

@@ -47,6 +47,14 @@ export function itBehavesAsAStore(place) {
     expect(files[8].partitionColumns).toEqual({ t: "12:30" });
   });
 
+  it("sees that a partition belongs to a table with replaced files", async () => {
+    const { store, root } = await place();
+    await store.write(`${root}/table/p=1/a.parquet`, "x");
+    expect(await findFiles(`${root}/table/p=1`, store)).toHaveLength(1);
+    await store.write(`${root}/table/_delta_log/${"0".repeat(20)}.json`, '{"add":{}}\n{"remove":{}}');
+    await expect(findFiles(`${root}/table/p=1`, store)).rejects.toThrow("a Delta table");
+  });
+
   it("uploads a large file and reads it back in order", async () => {
     const { store, root } = await place();
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), "upload-"));

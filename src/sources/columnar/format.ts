@@ -1,4 +1,3 @@
-import type { InputFile } from "../../files/find-files.js";
 import type { FileSource } from "../../job/job.js";
 import type { Tasks } from "../../native/addon.js";
 import type { Handle, RowSlice } from "../../native/types.js";
@@ -44,7 +43,6 @@ export interface ColumnarFormat {
   cellOf?(footer: Footer, column: number): WantedCell;
   /** The place of a wanted column in a file that has none of its name. Undefined makes it NULL. */
   placeOfUnnamed?(wanted: string, columns: readonly string[]): number | undefined;
-  /** These throw if reading would give wrong rows. */
-  checkFiles?(files: readonly InputFile[], path: string): void;
+  /** Throws if reading would give wrong rows. */
   checkColumns?(columns: readonly string[], location: string): void;
 }

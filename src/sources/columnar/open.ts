@@ -126,7 +126,6 @@ export async function openColumnar(format: ColumnarFormat, request: ColumnarRequ
   if (!("path" in entry.source)) throw new TypeError(`${entry.source.kind} is not ${format.name}`);
   const store = await storeFor(entry.source.path, job);
   const found = request.part?.files ?? (await findFiles(entry.source.path, store));
-  format.checkFiles?.(found, entry.source.path);
   const empty = found.filter(({ size }) => size === 0).map(({ location }) => location);
   if (empty.length > 0) {
     const others = empty.length > 1 ? ` and ${empty.length - 1} more` : "";

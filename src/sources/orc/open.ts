@@ -2,7 +2,7 @@ import type { BatchSource } from "../batch-source.js";
 import type { ColumnarFormat, CutTask, OpenTask } from "../columnar/format.js";
 import { type ColumnarRequest, openColumnar } from "../columnar/open.js";
 import { protobufMessages } from "../protobuf.js";
-import { placeByNumber, refuseEventColumns, refuseTransactionFolders } from "./table-layout.js";
+import { placeByNumber, refuseEventColumns } from "./table-layout.js";
 
 declare module "../../native/addon.js" {
   interface Tasks {
@@ -33,7 +33,6 @@ export const ORC: ColumnarFormat = {
     }
   },
   placeOfUnnamed: placeByNumber,
-  checkFiles: refuseTransactionFolders,
   checkColumns: refuseEventColumns,
 };
 

@@ -3,7 +3,6 @@ import { isUrl } from "../../files/location.js";
 import { storeFor } from "../../files/store-for.js";
 import type { FileSource } from "../../job/job.js";
 import type { SourceType } from "../source-type.js";
-import { refuseTransactionFolders } from "./table-layout.js";
 
 const hadoopUrl = ({ location }: InputFile): string =>
   isUrl(location) ? location.replace(/^s3n?:/i, "s3a:") : `file://${location}`;
@@ -19,9 +18,6 @@ export const orc: SourceType<FileSource> = {
     isPreferred: () => true,
     async query({ path }, job) {
       const files = (await findFiles(path, await storeFor(path, job))).filter((file) => file.size > 0);
-      // Spark would load the deleted rows. It goes on reading other transactional tables, which may well be right.
-      const deletions = files.filter(({ location }) => location.includes("/delete_delta_"));
-      refuseTransactionFolders(deletions, path);
       return { query: { kind: "orc", files: files.map(hadoopUrl) }, origin: path, files };
     },
   },
