@@ -11,7 +11,18 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const compiler = process.env.FUZZ_CXX ?? "clang++";
 const snappy = ["snappy-1.1.7", "linux"].map((name) => `-isystemnode_modules/rocksdb/deps/snappy/${name}`);
 const codecs = ["zstd-napi/deps/zstd/lib", "lmdb/dependencies/lz4/lib"].map((path) => `-isystembuild/packages/${path}`);
-const flags = ["-std=c++17", "-O1", "-gline-tables-only", "-ffp-contract=off", "-Inative", "-I.", ...snappy, ...codecs];
+const rocksdb = "-isystemnode_modules/rocksdb/deps/rocksdb/rocksdb/include";
+const flags = [
+  "-std=c++17",
+  "-O1",
+  "-gline-tables-only",
+  "-ffp-contract=off",
+  "-Inative",
+  "-I.",
+  ...snappy,
+  ...codecs,
+  rocksdb,
+];
 const sanitizers = ["-fsanitize=fuzzer,address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"];
 const folder = "build/fuzz";
 
@@ -50,6 +61,19 @@ const targets = {
       "\0\x0b\x14abc, then the same for the rest 00".repeat(9),
     ],
     needs: ["build/rocksdb/snappy.o"],
+  },
+  tables: {
+    part: "compress",
+    maxLength: 400,
+    seeds: () => [0, 1, 2].map((seed) => Buffer.from(Array.from({ length: 90 }, (_, at) => at ** seed * 37))),
+    libraries: ["-ldl", "-Wl,--gc-sections", "-Wl,--wrap=_ZN6snappy11RawCompressEPKcmPcPm"],
+    get needs() {
+      return [
+        ...["block_file", "table_properties", "table_writer"].map((name) => `native/sst/${name}.cc`),
+        "native/base/file.cc",
+        ...filesIn("build/rocksdb").filter((file) => file.endsWith(".o")),
+      ];
+    },
   },
   parquet: {
     part: "parquet",

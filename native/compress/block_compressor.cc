@@ -9,8 +9,6 @@
 namespace bulk {
 namespace {
 
-thread_local BlockCompressor* current = nullptr;
-
 size_t encodeBySnappy(std::string_view block, char* out) {
   size_t size;
   snappy::RawCompress(block.data(), block.size(), out, &size);
@@ -18,12 +16,6 @@ size_t encodeBySnappy(std::string_view block, char* out) {
 }
 
 }  // namespace
-
-BlockCompressor::BlockCompressor() { current = this; }
-
-BlockCompressor::~BlockCompressor() {
-  if (current == this) current = nullptr;
-}
 
 size_t BlockCompressor::compress(std::string_view block, char* out) {
   constexpr size_t kTrialEvery = 64;
@@ -46,12 +38,3 @@ size_t BlockCompressor::runTrial(std::string_view block, char* out) {
 }
 
 }  // namespace bulk
-
-namespace snappy {
-
-// What native/rocksdb/rocksdb.mk has RocksDB call in place of RawCompress.
-void CompressTableBlock(const char* block, size_t size, char* out, size_t* outSize) {
-  *outSize = bulk::current ? bulk::current->compress({block, size}, out) : bulk::encodeBySnappy({block, size}, out);
-}
-
-}  // namespace snappy

@@ -8,15 +8,8 @@ namespace bulk {
 // Compresses the blocks of one file into Snappy's format. Every so often a block goes through both Snappy and the
 // quicker `encodeByNeighbours`, and Snappy takes the next ones too unless the other came close in size. So long text
 // keeps its compression, and the bytes depend on the file's pairs alone.
-//
-// RocksDB has no option for a compressor, so its build calls the one that was made last on the same thread.
 class BlockCompressor {
  public:
-  BlockCompressor();
-  ~BlockCompressor();
-  BlockCompressor(const BlockCompressor&) = delete;
-  BlockCompressor& operator=(const BlockCompressor&) = delete;
-
   // `out` has room for Snappy's MaxCompressedLength. Returns the size written.
   size_t compress(std::string_view block, char* out);
 

@@ -1,24 +1,19 @@
 # RocksDB and Snappy, compiled from the sources inside npm's `rocksdb` package as a few unity units.
-# The files that run for each written key share one unit at full optimisation, and those for each read key another.
-# The rest is built for compile time.
+# The files that run for each written or read key are optimised. The rest is built for compile time.
 
 ROCKSDB := $(ROCKSDB_PACKAGE)/deps/rocksdb/rocksdb
 SNAPPY := $(ROCKSDB_PACKAGE)/deps/snappy
 rocksdb_files = $(sort $(patsubst $(ROCKSDB)/%,%,$(wildcard $(addprefix $(ROCKSDB)/,$(1)))))
 
-HOT := table/sst_file_writer.cc table/block_based/block_based_table_builder.cc table/block_based/block_builder.cc \
-  table/block_based/flush_block_policy.cc table/block_based/full_filter_block.cc table/meta_blocks.cc \
-  db/dbformat.cc db/table_properties_collector.cc file/writable_file_writer.cc \
-  util/comparator.cc util/slice.cc util/status.cc util/coding.cc util/hash.cc util/xxhash.cc \
-  table/block_based/filter_policy.cc table/block_based/index_builder.cc
-READ := db/db_iter.cc db/arena_wrapped_db_iter.cc table/block_based/block.cc \
-  table/block_based/block_based_table_iterator.cc
+FILTER := table/block_based/filter_policy.cc util/hash.cc util/xxhash.cc
+READ := db/dbformat.cc util/comparator.cc util/slice.cc util/status.cc util/coding.cc db/db_iter.cc \
+  db/arena_wrapped_db_iter.cc table/block_based/block.cc table/block_based/block_based_table_iterator.cc
 CRC := util/crc32c.cc util/crc32c_arm64.cc
 UNUSED := %_test.cc %_test2.cc %_bench.cc %_test_util.cc db/c.cc table/mock_table.cc env/mock_env.cc \
   db/forward_iterator_bench.cc db/repair.cc util/build_version.cc
-listed = $(filter-out $(HOT) $(READ) $(CRC) $(UNUSED),$(call rocksdb_files,$(1)))
+listed = $(filter-out $(FILTER) $(READ) $(CRC) $(UNUSED),$(call rocksdb_files,$(1)))
 
-UNIT_hot := $(HOT)
+UNIT_filter := $(FILTER)
 UNIT_read := $(READ)
 UNIT_crc := $(CRC)
 UNIT_db := $(call listed,db/*.cc)
@@ -29,13 +24,12 @@ UNIT_base := $(call listed,cache/*.cc env/*.cc file/*.cc logging/*.cc memory/*.c
   port/*.cc trace_replay/*.cc util/*.cc) utilities/object_registry.cc ../build_version.cc
 UNIT_snapshots := utilities/transactions/snapshot_checker.cc
 # Of an inline function that several units hold, the linker keeps the first copy.
-UNITS := read db engine table base hot crc snapshots
+UNITS := read filter db engine table base crc snapshots
 
 SNAPPY_HEADERS := $(SNAPPY)/snappy-1.1.7 $(SNAPPY)/$(if $(MACOS),mac,linux)
 
-# RocksDB's blocks go through native/compress.
 ROCKSDB_FLAGS := -std=c++17 -w -fPIC -pthread -fvisibility=hidden -ffunction-sections -fdata-sections \
-  -DNDEBUG -DSNAPPY -DRawCompress=CompressTableBlock \
+  -DNDEBUG -DSNAPPY \
   -DROCKSDB_PLATFORM_POSIX -DROCKSDB_LIB_IO_POSIX -DNPERF_CONTEXT -DNIOSTATS_CONTEXT \
   $(if $(MACOS),-DOS_MACOSX,-DOS_LINUX) -include cstdint \
   -I$(ROCKSDB) -I$(ROCKSDB)/include -I$(ROCKSDB)/.. $(SNAPPY_HEADERS:%=-I%)
@@ -44,10 +38,9 @@ ROCKSDB_FLAGS := -std=c++17 -w -fPIC -pthread -fvisibility=hidden -ffunction-sec
 CRC_x86_64 := -msse4.2 -mpclmul -DHAVE_SSE42 -DHAVE_PCLMUL
 CRC_aarch64 := -march=armv8-a+crc+crypto -DROCKSDB_AUXV_GETAUXVAL_PRESENT
 FLAGS_crc := -O2 $(CRC_$(shell uname -m))
-# As C++20, libstdc++ lets std::string be inlined. GCC's usual limits would stop inlining early in so large a unit.
-FLAGS_hot := -O3 -std=c++2a -fno-plt -fno-semantic-interposition --param inline-unit-growth=300 \
-  --param max-inline-insns-auto=150 --param max-inline-insns-single=400 --param large-function-growth=400
+# As C++20, libstdc++ lets std::string be inlined.
 FLAGS_read := -O2 -std=c++2a -fno-plt -fno-semantic-interposition
+FLAGS_filter := $(FLAGS_read)
 FLAGS_table := -O1
 
 ROCKSDB_OBJECTS := $(UNITS:%=$(BUILD)/rocksdb/%.o) $(BUILD)/rocksdb/snappy.o
@@ -59,4 +52,4 @@ $(BUILD)/rocksdb/%.o: native/rocksdb/rocksdb.mk
 	@$(CXX) $(ROCKSDB_FLAGS) $(or $(FLAGS_$*),-O0) -c $(@:.o=_unit.cc) -o $@
 
 UNIT_snappy := snappy.cc snappy-sinksource.cc snappy-stubs-internal.cc
-FLAGS_snappy := -O2 -DHAVE_CONFIG_H -URawCompress
+FLAGS_snappy := -O2 -DHAVE_CONFIG_H

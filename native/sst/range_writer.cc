@@ -64,10 +64,7 @@ void RangeWriter::put(std::string_view key, std::string_view value) {
   census.note(key);
   if (kind != KeyKind::Tag && kind != KeyKind::Edge) return writer_->put(key, value);
   if (derives_) derived.derive(key, value);
-  const size_t size = value.size() + kWriteTimeSize;
-  if (stamped_.size() < size) stamped_.resize(size);
-  store(copyBytes(stamped_.data(), value.data(), value.size()), settings_.writeTime);
-  writer_->put(key, {stamped_.data(), size});
+  writer_->put(key, value, {reinterpret_cast<const char*>(&settings_.writeTime), kWriteTimeSize});
 }
 
 void RangeWriter::remove(std::string_view key, std::string_view value) {

@@ -38,7 +38,6 @@ class RangeWriter final : private PairSink {
   Settings settings_;
   bool derives_;
   std::unique_ptr<TableWriter> writer_;
-  std::string stamped_;
 };
 
 }  // namespace bulk

@@ -1,145 +1,70 @@
 #include "sst/table_writer.h"
 
-#include <rocksdb/env.h>
-#include <rocksdb/sst_file_writer.h>
+#include <rocksdb/comparator.h>
 
-#include <optional>
-
-#include "base/file.h"
-#include "compress/block_compressor.h"
 #include "sst/rocksdb_options.h"
 
 namespace bulk {
 namespace {
 
-// The file that RocksDB writes to. It checksums the bytes while they are in the cache, and keeps the first failure,
-// since no exception may cross RocksDB.
-class Destination {
- public:
-  explicit Destination(const std::string& path) : file_(path, File::Mode::Create) {}
-
-  rocksdb::Status append(std::string_view bytes) {
-    return guarded([&] {
-      table.crc = extendCrc32c(table.crc, bytes);
-      table.bytes += bytes.size();
-      file_.append(bytes);
-    });
-  }
-
-  rocksdb::Status close() {
-    return guarded([&] {
-      file_.startWriteback();
-      file_.close();
-    });
-  }
-
-  TableFile table;
-  std::optional<Failure> failure;
-
- private:
-  template <typename Action>
-  rocksdb::Status guarded(Action&& action) {
-    try {
-      if (!failure) action();
-    } catch (const Failure& thrown) {
-      failure = thrown;
-    }
-    return failure ? rocksdb::Status::IOError(failure->what()) : rocksdb::Status::OK();
-  }
-
-  File file_;
-};
-
-class DestinationFile final : public rocksdb::WritableFile {
- public:
-  explicit DestinationFile(Destination& destination) : destination_(destination) {}
-
-  using WritableFile::Append;
-  rocksdb::Status Append(const rocksdb::Slice& data) override {
-    return destination_.append({data.data(), data.size()});
-  }
-  rocksdb::Status Close() override { return destination_.close(); }
-  rocksdb::Status Flush() override { return rocksdb::Status::OK(); }
-  rocksdb::Status Sync() override { return rocksdb::Status::OK(); }
-
- private:
-  Destination& destination_;
-};
-
-class WriterEnv final : public rocksdb::EnvWrapper {
- public:
-  WriterEnv(Destination& destination, std::string sessionId)
-      : EnvWrapper(rocksdb::Env::Default()), destination_(destination), sessionId_(std::move(sessionId)) {}
-
-  std::string GenerateUniqueId() override { return sessionId_; }
-
-  rocksdb::Status NewWritableFile(const std::string&, std::unique_ptr<rocksdb::WritableFile>* file,
-                                  const rocksdb::EnvOptions&) override {
-    *file = std::make_unique<DestinationFile>(destination_);
-    return rocksdb::Status::OK();
-  }
-
- private:
-  Destination& destination_;
-  const std::string sessionId_;
-};
-
-rocksdb::Options withEnv(rocksdb::Options options, rocksdb::Env& env) {
-  options.env = &env;
-  return options;
-}
-
-// RocksDB gathers blocks in a buffer, which at this size stays in the cache.
-rocksdb::EnvOptions smallBuffer() {
-  rocksdb::EnvOptions options;
-  options.writable_file_max_buffer_size = 256 << 10;
-  return options;
-}
+size_t varintSize(uint64_t number) { return 1 + (63 - __builtin_clzll(number | 1)) / 7; }
 
 }  // namespace
 
-struct TableWriter::State {
-  State(const std::string& path, size_t vidLength, std::string sessionId)
-      : path(path),
-        destination(path),
-        env(destination, std::move(sessionId)),
-        options(withEnv(storagedOptions(vidLength), env)),
-        writer(smallBuffer(), options, /*column_family=*/nullptr, /*invalidate_page_cache=*/false) {}
-
-  void require(const rocksdb::Status& status) const {
-    if (destination.failure) throw *destination.failure;
-    check(status, path);
-  }
-
-  const std::string path;
-  Destination destination;
-  BlockCompressor compressor;
-  WriterEnv env;
-  const rocksdb::Options options;
-  rocksdb::SstFileWriter writer;
-};
-
 TableWriter::TableWriter(const std::string& path, size_t vidLength, std::string sessionId)
-    : state_(std::make_unique<State>(path, vidLength, std::move(sessionId))) {
-  state_->require(state_->writer.Open(path));
+    : path_(path), prefixSize_(kHeadSize + vidLength), file_(path) {
+  const rocksdb::BlockBasedTableOptions options = storagedTableOptions();
+  filter_.reset(options.filter_policy->GetBuilderWithContext(rocksdb::FilterBuildingContext(options)));
+  properties_.sessionId = std::move(sessionId);
+  properties_.filterName = options.filter_policy->Name();
+  properties_.prefixName = storagedPrefix(vidLength)->Name();
 }
 
 TableWriter::~TableWriter() = default;
 
-void TableWriter::put(std::string_view key, std::string_view value) {
-  state_->require(state_->writer.Put({key.data(), key.size()}, {value.data(), value.size()}));
-  state_->destination.table.keys++;
+void TableWriter::remove(std::string_view key) {
+  add(key, kTombstone, {}, {});
+  properties_.tombstones++;
 }
 
-void TableWriter::remove(std::string_view key) {
-  state_->require(state_->writer.Delete({key.data(), key.size()}));
-  state_->destination.table.keys++;
-  state_->destination.table.tombstones++;
+bool TableWriter::isFullFor(size_t keySize, size_t valueSize) const {
+  const size_t sizes = sizeof(uint32_t) + varintSize(keySize) + varintSize(valueSize);
+  const size_t restart = data_.restartsNext() ? sizeof(uint32_t) : 0;
+  return data_.finishedSize() + restart + sizes + keySize + valueSize > kBlockSize;
 }
+
+void TableWriter::endBlock(std::string_view nextKey) {
+  const std::string handle = file_.addCompressed(data_.finish());
+  properties_.dataBlocks++;
+  std::string separator(lastKey_, 0, lastKeySize_);
+  if (!nextKey.empty())
+    rocksdb::BytewiseComparator()->FindShortestSeparator(&separator, {nextKey.data(), nextKey.size()});
+  // An index entry has no value size.
+  char* const at = storeVarint(storeVarint(index_.startEntry(separator.size() + handle.size()), 0), separator.size());
+  index_.endEntry(copyBytes(copyBytes(at, separator.data(), separator.size()), handle.data(), handle.size()));
+}
+
+void TableWriter::addToFilter(std::string_view key) {
+  filter_->AddKey({key.data(), std::min(key.size(), prefixSize_)});
+}
+
+void TableWriter::failOrder() const { throw Failure(path_ + ": keys must be added in strict ascending order"); }
 
 TableFile TableWriter::finish() {
-  state_->require(state_->writer.Finish());
-  return state_->destination.table;
+  if (data_.isEmpty()) throw Failure(path_ + ": an SST file cannot be empty");
+  endBlock({});
+  properties_.dataSize = file_.size();
+
+  BlockBuilder metaIndex(/*restartInterval=*/1);
+  std::unique_ptr<const char[]> filterBytes;
+  const rocksdb::Slice filter = filter_->Finish(&filterBytes);
+  properties_.filterSize = filter.size();
+  metaIndex.add("fullfilter." + properties_.filterName, 0, file_.addPlain({filter.data(), filter.size()}));
+  properties_.indexSize = index_.finishedSize() + BlockFile::kTrailerSize;
+  const std::string indexHandle = file_.addCompressed(index_.finish());
+  metaIndex.add("rocksdb.properties", 0, file_.addPlain(properties_.block()));
+  file_.finish(file_.addPlain(metaIndex.finish()), indexHandle);
+  return {properties_.entries, file_.size(), file_.crc(), properties_.tombstones};
 }
 
 }  // namespace bulk
