@@ -70,7 +70,7 @@ const targets = {
     get needs() {
       return [
         ...["block_file", "table_properties", "table_writer"].map((name) => `native/sst/${name}.cc`),
-        "native/base/file.cc",
+        ...["file", "file_writer", "pages"].map((name) => `native/base/${name}.cc`),
         ...filesIn("build/rocksdb").filter((file) => file.endsWith(".o")),
       ];
     },

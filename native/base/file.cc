@@ -38,30 +38,36 @@ uint64_t File::size() const {
   return status.st_size;
 }
 
-void File::read(uint64_t offset, char* into, size_t size) const {
-  while (size > 0) {
-    const ssize_t got = ::pread(descriptor_, into, size, offset);
-    if (got < 0 && errno == EINTR) continue;
-    if (got < 0) fail("read");
-    if (got == 0) throw Failure(path_ + " became shorter while it was being read");
-    into += got, offset += got, size -= got;
-  }
+bool File::canRetry() const {
+  // A disk may need larger units than ours.
+  if (errno != EINVAL || !isDirect_) return errno == EINTR;
+  bypassCache(false);
+  return true;
 }
 
-void File::startReading([[maybe_unused]] uint64_t offset, [[maybe_unused]] uint64_t size) const {
-#ifdef __linux__
-  // Only a hint: the read that follows reports any error.
-  ::posix_fadvise(descriptor_, offset, size, POSIX_FADV_WILLNEED);
-#endif
+void File::readAtLeast(uint64_t offset, char* into, size_t least, size_t most) const {
+  for (size_t done = 0; done < least;) {
+    const ssize_t got = ::pread(descriptor_, into + done, most - done, offset + done);
+    if (got < 0 && canRetry()) continue;
+    if (got < 0) fail("read");
+    if (got == 0) throw Failure(path_ + " became shorter while it was being read");
+    done += got;
+  }
 }
 
 void File::append(std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
-    if (written < 0 && errno == EINTR) continue;
+    if (written < 0 && canRetry()) continue;
     if (written < 0) fail("write");
     bytes.remove_prefix(written);
   }
+}
+
+void File::bypassCache([[maybe_unused]] bool isOn) const {
+#ifdef O_DIRECT
+  isDirect_ = ::fcntl(descriptor_, F_SETFL, isOn ? O_DIRECT : 0) == 0 && isOn;
+#endif
 }
 
 void File::startWriteback() {

@@ -14,17 +14,17 @@ namespace bulk {
 namespace {
 
 // Only the pages that have been used count against the process.
-constexpr size_t kKeptScratch = 96 << 20;
+constexpr size_t kSmallScratch = Pages::kHugePage, kLargeScratch = 96 << 20;
 std::mutex idleMutex;
-std::vector<std::unique_ptr<Pages>> idleScratch, idleSlabs;
+std::vector<std::unique_ptr<Pages>> idleSmallScratch, idleLargeScratch, idleSlabs;
 thread_local bool isRecycling = false;
 
-std::unique_ptr<Pages> takeIdleSlab() {
+std::unique_ptr<Pages> takeIdle(std::vector<std::unique_ptr<Pages>>& idle) {
   const std::lock_guard lock(idleMutex);
-  if (idleSlabs.empty()) return nullptr;
-  std::unique_ptr<Pages> slab = std::move(idleSlabs.back());
-  idleSlabs.pop_back();
-  return slab;
+  if (idle.empty()) return nullptr;
+  std::unique_ptr<Pages> pages = std::move(idle.back());
+  idle.pop_back();
+  return pages;
 }
 
 #ifdef __linux__
@@ -59,7 +59,7 @@ void Pages::populate() {
 }
 
 std::shared_ptr<Pages> Slabs::take(size_t size, bool willBeFilled) {
-  std::unique_ptr<Pages> slab = size <= kUsualSize ? takeIdleSlab() : nullptr;
+  std::unique_ptr<Pages> slab = size <= kUsualSize ? takeIdle(idleSlabs) : nullptr;
   if (!slab) {
     slab = std::make_unique<Pages>(std::max(kUsualSize, size));
     if (willBeFilled) slab->populate();
@@ -79,27 +79,27 @@ void Slabs::recycle(std::shared_ptr<const void>& holder) {
 }
 
 void Slabs::freeIdle(size_t bytes) {
-  for (size_t freed = 0; freed < bytes && takeIdleSlab();) freed += kUsualSize;
+  for (size_t freed = 0; freed < bytes && takeIdle(idleSlabs);) freed += kUsualSize;
 }
 
 ScratchLoan::ScratchLoan(size_t size) {
-  if (const std::lock_guard lock(idleMutex); size <= kKeptScratch && !idleScratch.empty()) {
-    pages_ = std::move(idleScratch.back());
-    idleScratch.pop_back();
-    return;
-  }
-  pages_ = std::make_unique<Pages>(std::max(size, kKeptScratch));
-  preferHugePages(pages_->data() + Pages::kHugePage, pages_->size() - Pages::kHugePage);
+  const bool isSmall = size <= kSmallScratch;
+  if (size <= kLargeScratch) pages_ = takeIdle(isSmall ? idleSmallScratch : idleLargeScratch);
+  if (pages_) return;
+  pages_ = std::make_unique<Pages>(isSmall ? kSmallScratch : std::max(size, kLargeScratch));
+  if (!isSmall) preferHugePages(pages_->data() + Pages::kHugePage, pages_->size() - Pages::kHugePage);
 }
 
 ScratchLoan::~ScratchLoan() {
   const std::lock_guard lock(idleMutex);
-  if (pages_->size() == kKeptScratch) idleScratch.push_back(std::move(pages_));
+  if (size() <= kLargeScratch)
+    (size() == kSmallScratch ? idleSmallScratch : idleLargeScratch).push_back(std::move(pages_));
 }
 
 void ScratchLoan::freeIdle() {
   const std::lock_guard lock(idleMutex);
-  idleScratch.clear();
+  idleSmallScratch.clear();
+  idleLargeScratch.clear();
 }
 
 }  // namespace bulk

@@ -50,6 +50,7 @@ class ScratchLoan {
   ~ScratchLoan();
 
   char* data() const { return pages_->data(); }
+  size_t size() const { return pages_->size(); }
 
   static void freeIdle();
 

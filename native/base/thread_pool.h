@@ -3,6 +3,7 @@
 #include <condition_variable>
 #include <deque>
 #include <functional>
+#include <future>
 #include <mutex>
 #include <thread>
 #include <vector>
@@ -22,6 +23,14 @@ class ThreadPool {
       if (tasks_.size() > idle_ && threads_.size() < limit_) threads_.emplace_back([this] { work(); });
     }
     wake_.notify_one();
+  }
+
+  // The same, for a task whose end is waited for, and which may throw.
+  std::future<void> promise(std::function<void()> task) {
+    const auto packaged = std::make_shared<std::packaged_task<void()>>(std::move(task));
+    std::future<void> result = packaged->get_future();
+    submit([packaged] { (*packaged)(); });
+    return result;
   }
 
   // Returns once every submitted task has run.

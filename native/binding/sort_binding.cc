@@ -10,6 +10,8 @@
 namespace bulk {
 namespace {
 
+Cache readCache(Argument runs) { return runs["isUncached"].flag() ? Cache::Bypassed : Cache::Used; }
+
 Napi::Value toRun(Napi::Env env, const RunFile& run) {
   Napi::Object object = Napi::Object::New(env);
   object.Set("path", run.path);
@@ -89,7 +91,9 @@ GivePairs readPairSource(Argument request) {
   if (from["runs"].given()) {
     const auto paths = from["runs"].list(&Argument::text);
     const KeyRange range{from["start"].key(), from["end"].key()};
-    return [=](PairSink& sink, const Cancellation& cancellation) { mergeRuns(paths, range, sink, cancellation); };
+    return [=, cache = readCache(from)](PairSink& sink, const Cancellation& cancellation) {
+      mergeRuns(paths, range, sink, cancellation, cache);
+    };
   }
   const auto space = request["space"].handle<const Space>();
   const auto groups = from["dealt"].list(&Argument::handle<const DealtKeys>);
@@ -100,8 +104,8 @@ GivePairs readPairSource(Argument request) {
 }
 
 struct SpillWriter final : RunWriter {
-  SpillWriter(const Space& space, std::string path, bool isUncached)
-      : RunWriter(std::move(path), isUncached), duplicates(space) {}
+  SpillWriter(const Space& space, std::string path, Cache cache)
+      : RunWriter(std::move(path), cache), duplicates(space) {}
   void replaced(std::string_view key) override { duplicates.note(key); }
   DuplicateExamples duplicates;
 };
@@ -109,9 +113,9 @@ struct SpillWriter final : RunWriter {
 const Exported writeRun("writeRun", [](Argument request) {
   const auto space = request["space"].handle<const Space>();
   const GivePairs givePairs = readPairSource(request);
-  const bool isUncached = request["isUncached"].flag();
+  const Cache cache = readCache(request);
   return submit(request, [=, path = request["path"].text()](const Cancellation& cancellation) {
-    SpillWriter writer(*space, path, isUncached);
+    SpillWriter writer(*space, path, cache);
     givePairs(writer, cancellation);
     return [run = writer.finish(), duplicates = writer.duplicates](Napi::Env env) {
       Napi::Object result = Napi::Object::New(env);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <utility>
 
 namespace bulk {
 namespace {
@@ -96,10 +97,18 @@ class LoserTree {
 }  // namespace
 
 void mergeRuns(const std::vector<std::string>& paths, const KeyRange& range, PairSink& sink,
-               const Cancellation& cancellation) {
+               const Cancellation& cancellation, Cache cache) {
+  constexpr size_t kReadAtOnce = 8 << 20, kLongestRead = 512 << 10;
   if (paths.empty()) return;
   std::deque<RunCursor> cursors;
-  for (const std::string& path : paths) cursors.emplace_back(path, range);
+  size_t roomNeeded = 0;
+  const size_t readSize = std::min(kLongestRead, kReadAtOnce / paths.size());
+  for (const std::string& path : paths)
+    roomNeeded += cursors.emplace_back(path, range, cache, readSize).bytes.roomNeeded();
+  const ScratchLoan room(roomNeeded);
+  ThreadPool readers(/*limit=*/4);
+  char* free = room.data();
+  for (RunCursor& cursor : cursors) cursor.bytes.start(std::exchange(free, free + cursor.bytes.roomNeeded()), readers);
   for (LoserTree tree(cursors); const RunCursor* top = tree.top(); tree.pop()) {
     cancellation.check();
     if (tree.isTopReplaced()) {

@@ -7,6 +7,6 @@ namespace bulk {
 
 // Gives `sink` the range's pairs from all the runs. Of the pairs with one key, that of the last run wins.
 void mergeRuns(const std::vector<std::string>& paths, const KeyRange& range, PairSink& sink,
-               const Cancellation& cancellation);
+               const Cancellation& cancellation, Cache cache = Cache::Used);
 
 }  // namespace bulk

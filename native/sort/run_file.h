@@ -7,11 +7,12 @@
 // A key, and a value unless it is long, is given as its WordChanges from the one before it in the block.
 #pragma once
 
-#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "base/file.h"
+#include "base/file_writer.h"
+#include "base/read_ahead.h"
 #include "codec/keys.h"
 #include "sort/pair_sink.h"
 #include "sort/word_changes.h"
@@ -26,26 +27,22 @@ struct RunFile {
 
 class RunWriter : public PairSink {
  public:
-  // An uncached run leaves the page cache as it reaches the disk.
-  explicit RunWriter(std::string path, bool isUncached = false) : isUncached_(isUncached) {
-    run_.path = std::move(path);
-  }
+  explicit RunWriter(std::string path, Cache cache = Cache::Used) : cache_(cache) { run_.path = std::move(path); }
 
   void put(std::string_view key, std::string_view value) override;
   // A run with no keys leaves no file.
   RunFile finish();
 
  private:
+  void startBlock(std::string_view key);
   void endBlock();
-  void flush();
 
-  const bool isUncached_;
-  uint64_t uncachedBytes_ = 0;
+  const Cache cache_;
   RunFile run_;
-  std::unique_ptr<File> file_;
-  std::string buffer_, index_, blockKey_;
+  std::optional<FileWriter> file_;
+  std::string index_, blockKey_;
   WordChanges key_, value_;
-  size_t blockStart_ = 0, used_ = 0, keySize_ = 0;
+  size_t blockSize_ = 0, keySize_ = 0;
 };
 
 // The keys from `start` that share its head, up to `end` unless that is empty.
@@ -53,10 +50,12 @@ struct KeyRange {
   std::string start, end;
 };
 
-// Reads a run's pairs within one range. It holds no file descriptor between reads, so any number can be merged.
+// Reads a run's pairs within one range, once its `bytes` have been started.
 class RunCursor {
  public:
-  RunCursor(std::string path, const KeyRange& range);
+  RunCursor(const std::string& path, const KeyRange& range, Cache cache, size_t readSize);
+
+  ReadAhead bytes;
 
   // Moves to the next pair, at first to the first. False past the last.
   bool next();
@@ -68,11 +67,11 @@ class RunCursor {
 
  private:
   struct Block {
-    uint64_t offset, size;
+    uint64_t size;
     uint32_t crc;
+    bool followsLast;  // In memory.
   };
 
-  void askAhead(const File& file);
   bool readBlock();
   [[noreturn]] void failDamaged() const;
 
@@ -80,9 +79,6 @@ class RunCursor {
   const KeyRange& range_;
   std::vector<Block> blocks_;
   size_t blocksRead_ = 0;
-  uint64_t askedUpTo_ = 0, droppedUpTo_ = 0;
-  bool isLarge_ = false;
-  std::string block_;
   WordChanges key_, shortValue_;
   const char *at_ = nullptr, *end_ = nullptr;
   size_t keySize_ = 0;

@@ -8,22 +8,21 @@
 #include <string>
 #include <string_view>
 
-#include "base/file.h"
+#include "base/file_writer.h"
 #include "compress/block_compressor.h"
 
 namespace bulk {
 
 class BlockFile {
  public:
-  explicit BlockFile(const std::string& path) : file_(path, File::Mode::Create) {}
+  explicit BlockFile(const std::string& path) : file_(path, File::Mode::Create, Cache::Bypassed) {}
 
   // Both give the block's handle. A block that does not shrink by an eighth stays plain.
   std::string addCompressed(std::string_view block);
   std::string addPlain(std::string_view block);
   void finish(std::string_view metaIndexHandle, std::string_view indexHandle);
 
-  uint64_t size() const { return written_ + used_; }
-  // Of the whole file, once it is finished.
+  uint64_t size() const { return file_.size(); }
   uint32_t crc() const { return crc_; }
 
   static constexpr size_t kTrailerSize = 1 + sizeof(uint32_t);
@@ -31,15 +30,10 @@ class BlockFile {
  private:
   enum Compression : char { kPlain, kSnappy };
 
-  char* roomFor(size_t size);
   std::string seal(size_t size, Compression compression);
-  void flush();
 
-  File file_;
+  FileWriter file_;
   BlockCompressor compressor_;
-  std::string buffer_;
-  size_t used_ = 0;
-  uint64_t written_ = 0;
   uint32_t crc_ = 0;
 };
 

@@ -110,7 +110,7 @@ export interface KeyRange {
 /** Sorted pairs: ranges of what is in memory, or one range of some runs. Later segments and later runs win. */
 export type PairSource =
   | { readonly dealt: readonly Handle<"dealt">[]; readonly ranges: readonly number[] }
-  | (KeyRange & { readonly runs: readonly string[] });
+  | (KeyRange & { readonly runs: readonly string[]; readonly isUncached?: boolean });
 
 export interface TableRequest {
   readonly space: Handle<"space">;

@@ -72,7 +72,8 @@ bool sortsRightly(const std::string& folder, uint64_t seed) {
       return std::make_shared<const DealtKeys>(space, Segments(first, first + kSegmentsEach), ranges);
     });
     const auto written = onThreads(pool, heads.size(), [&](size_t range) {
-      RunWriter writer(folder + "/" + std::to_string(spill) + "-" + std::to_string(range) + ".run");
+      RunWriter writer(folder + "/" + std::to_string(spill) + "-" + std::to_string(range) + ".run",
+                       spill % 2 ? Cache::Used : Cache::Bypassed);
       sortRange(space, dealt, range, writer, cancellation);
       return writer.finish();
     });
@@ -90,7 +91,7 @@ bool sortsRightly(const std::string& folder, uint64_t seed) {
   Pairs sorted;
   const auto merge = [&](size_t range) {
     Collector collector;
-    mergeRuns(runs, {heads[range], {}}, collector, cancellation);
+    mergeRuns(runs, {heads[range], {}}, collector, cancellation, range % 2 ? Cache::Used : Cache::Bypassed);
     return collector.pairs;
   };
   for (const Pairs& pairs : onThreads(pool, heads.size(), merge))

@@ -16,7 +16,7 @@ const KEYS_DEALT_AT_ONCE = { least: 1 << 16, most: 1 << 19 };
 /** In keys. It bounds the number of tiny segments in one task. */
 const SEGMENT_WEIGHT = 64;
 
-/** Runs past this many bytes do not stay in the page cache, where they would push out the input and others' data. */
+/** Runs past this many bytes bypass the page cache, where they would push out the input and others' data. */
 const MOST_CACHED = 2 ** 30;
 
 export interface SortSettings extends KeyHeads {
@@ -121,9 +121,10 @@ export class ExternalSort {
       );
     }
     if (this.segments.length > 0) throw new TypeError("Part of a spilled sort is still in memory");
+    const isUncached = sumOf(this.runs, (run) => run.bytes) > MOST_CACHED;
     return ranges.flatMap((range) => {
       const runs = this.runs.filter((run) => mayHold(run, range)).map((run) => run.path);
-      return runs.length === 0 ? [] : { ...range, pairs: { runs, start: range.start, end: range.end } };
+      return runs.length === 0 ? [] : { ...range, pairs: { runs, start: range.start, end: range.end, isUncached } };
     });
   }
 
