@@ -1,6 +1,7 @@
 import { HookFailed, Unavailable } from "../base/errors.js";
 import type { RunContext } from "../base/events.js";
 import { pause } from "../base/retry.js";
+import { wordsOf } from "../job/hook-effects.js";
 import type { Job } from "../job/job.js";
 import { shownQuery } from "../job/shown.js";
 import { quoteName } from "../space/quote.js";
@@ -17,7 +18,6 @@ export type Moment = "before" | "after";
 /** A job for the client sink may name no metad, so hooks need only graphd. */
 type HookRun = RunContext & { readonly job: Job; readonly graph: GraphClient; readonly moment: Moment };
 
-const TEXT_OR_COMMENT = /(`[^`]*`)|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|(?:#|\/\/)[^\n]*|\/\*[\s\S]*?\*\//g;
 const USE = /(?:^|;)\s*USE\s+(?:`([^`]+)`|([^\s;]+))/gi;
 const CHANGES_SCHEMA = /(?:^|;)\s*(?:CREATE|ALTER|DROP)\s+(?:SPACE|TAG|EDGE)\b/i;
 const CHANGES_SPACES = /(?:^|;)\s*(?:CREATE|DROP)\s+SPACE\b/i;
@@ -42,7 +42,7 @@ async function runInTurn(run: HookRun): Promise<void> {
   };
   for (const { statements, waitMs } of job.nebula.hooks?.[moment] ?? []) {
     for (const statement of statements) {
-      const words = statement.replace(TEXT_OR_COMMENT, (_, name = " ") => name);
+      const words = wordsOf(statement);
       if (/^[\s;]*$/.test(words)) continue;
       const [changesSpaces, changesSchema] = [CHANGES_SPACES.test(words), CHANGES_SCHEMA.test(words)];
       if ((news === "spaces" && !changesSpaces) || (news === "schema" && !changesSchema)) await spreadNews();

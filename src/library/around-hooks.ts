@@ -1,7 +1,9 @@
 import { HookFailed, messageOf } from "../base/errors.js";
 import type { RunContext } from "../base/events.js";
 import type { Moment } from "../cluster/hooks.js";
+import { hookEffects } from "../job/hook-effects.js";
 import type { Job } from "../job/job.js";
+import type { LoadOptions } from "../load/load-types.js";
 
 /**
  * The hooks that a command runs. They surround the job's changes to the cluster, so that each runs once even where
@@ -33,18 +35,30 @@ export function momentsOf(
   });
 }
 
+/** Rows that the hooks clear need no consent to be overwritten. */
+export function consentAfterHooks(job: Job, moments: readonly Moment[], options: LoadOptions): LoadOptions {
+  const cleared = { allowReload: true, isCleared: true };
+  return moments.includes("before") && hookEffects(job).empties ? { ...options, ...cleared } : options;
+}
+
+/** `work` calls `before` as late as it can, with the checks that are left. Only its first call counts. */
 export async function aroundHooks<T>(
   job: Job,
   moments: readonly Moment[],
   context: RunContext,
-  work: () => Promise<T>,
+  work: (before: (check?: () => Promise<void>) => Promise<void>) => Promise<T>,
 ): Promise<T> {
   async function runAt(moment: Moment, signal: AbortSignal): Promise<void> {
     if (moments.includes(moment))
       await (await import("../cluster/hooks.js")).runHooks(job, moment, { ...context, signal });
   }
-  await runAt("before", context.signal);
-  const result = await work();
+  let isDue = moments.includes("before");
+  const result = await work(async (check) => {
+    if (!isDue) return;
+    isDue = false;
+    await check?.();
+    await runAt("before", context.signal);
+  });
   // A stream ends well by being told to stop.
   const signal = context.signal.aborted ? new AbortController().signal : context.signal;
   await runAt("after", signal).catch((cause: unknown) => {

@@ -8,7 +8,7 @@ import { usingJob } from "../run/open-job.js";
 import { noteProgress } from "../run/progress.js";
 import { runSettings } from "../run/run-options.js";
 import { type Manifest, readManifest } from "../sinks/sst/manifest.js";
-import { aroundHooks, momentsOf } from "./around-hooks.js";
+import { aroundHooks, consentAfterHooks, momentsOf } from "./around-hooks.js";
 import { knownOptions, LOAD_OUTPUT_OPTIONS } from "./check-options.js";
 import { type JobOptions, jobInput } from "./run-job.js";
 
@@ -52,12 +52,11 @@ export function loadOutput(job: string | object, options: LoadOutputOptions = {}
     const isHeld = (name: string) => manifest.counts.some((count) => count.name === name);
     const isWhole = job.entries.every(({ sink, name }) => sink !== "sst" || isHeld(name));
     const moments = momentsOf(job, isWhole ? "load" : "part", context);
-    if (moments.includes("before") && !options.allowRejects) {
-      const refusal = (await import("../load/reject-limit.js")).rejectsRefusal(manifest, job.nebula.error);
-      if (refusal !== undefined) throw new JobError(refusal);
-    }
-    const loading = await import("../load/load-output.js");
-    return aroundHooks(job, moments, context, () => loading.loadOutput(job, options, context));
+    const consent = consentAfterHooks(job, moments, options);
+    return aroundHooks(job, moments, context, async (before) => {
+      await before(async () => (await import("./ahead-of-hooks.js")).checkFolderAhead(job, manifest, consent, context));
+      return (await import("../load/load-output.js")).loadOutput(job, consent, context);
+    });
   });
 }
 

@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { JobError } from "../base/errors.js";
-import { findFiles } from "../files/find-files.js";
-import { storeFor } from "../files/store-for.js";
+import { judgesEndpoints } from "../job/endpoint-tags.js";
+import { hookEffects } from "../job/hook-effects.js";
 import type { Job } from "../job/job.js";
 import { Paths } from "../job/paths.js";
 import type { LoadOptions, LoadSummary } from "../load/load-types.js";
@@ -11,8 +11,7 @@ import { runCheckedJob } from "../run/run-job.js";
 import { type RunOptions, runSettings } from "../run/run-options.js";
 import { engineNamed } from "../sinks/sst/engine.js";
 import type { RunSummary } from "../sinks/summary.js";
-import { locatedAtEntry } from "../sources/source-messages.js";
-import { aroundHooks, momentsOf } from "./around-hooks.js";
+import { aroundHooks, consentAfterHooks, momentsOf } from "./around-hooks.js";
 import { checkOptionsApply, JOB_OPTIONS, knownOptions, LOAD_OPTIONS } from "./check-options.js";
 
 export interface JobOptions extends RunOptions {
@@ -41,16 +40,6 @@ export interface JobSummary extends RunSummary {
   readonly load?: LoadSummary;
 }
 
-/** `before` may clear the space, which would be a pity if the night's files had not come. */
-async function requireInputs(job: Job): Promise<void> {
-  for (const entry of job.entries) {
-    if (!("path" in entry.source)) continue;
-    await findFiles(entry.source.path, await storeFor(entry.source.path, job)).catch((error: unknown) => {
-      throw locatedAtEntry({ entry }, error);
-    });
-  }
-}
-
 /** The entries that the options pick. */
 export async function chosenPart(job: Job, { only, load }: JobOptions): Promise<Job> {
   return only === undefined ? job : (await import("../run/only.js")).withOnly(job, only, Boolean(load));
@@ -62,37 +51,49 @@ async function carryOut(whole: Job, options: JobOptions, jobWarnings: readonly s
   // Also refuses a bad option before the cluster is changed.
   const context = runSettings(job, options);
   const isPart = job !== whole || options.replay !== undefined;
-  const moments = momentsOf(job, isPart ? "part" : options.load ? "run and load" : "run", context);
-  if (moments.includes("before") && options.engine !== "spark") await requireInputs(job);
+  const { createSchema, load, replay } = options;
+  const moments = momentsOf(whole, isPart ? "part" : load ? "run and load" : "run", context);
+  const consent = consentAfterHooks(job, moments, typeof load === "object" ? load : {});
+  // Hooks wait until the SST files are written, unless the files depend on what they do.
+  const { defines, empties } = hookEffects(job);
+  const asksSpace = job.entries.some((entry) => entry.sink === "sst" && judgesEndpoints(entry));
+  const isEarly = moments.includes("before") && (defines || (asksSpace && !empties));
+  const checks = () => import("./ahead-of-hooks.js");
+  const checkLoad = async () => (await checks()).checkLoadAhead(job, consent, context);
   let written: RunSummary | undefined;
-  async function run(part: Job): Promise<RunSummary> {
-    const { createSchema, load, replay } = options;
-    const summary =
-      replay === undefined
-        ? await runCheckedJob(part, options, { idsFromCluster: Boolean(createSchema || load) })
-        : await (await import("../run/replay-rejects.js")).replayRejects(
-            part,
-            new Paths(options.cwd ?? process.cwd()).absolute(replay),
-            options,
-          );
-    written = { ...summary, warnings: [...jobWarnings, ...context.warnings, ...summary.warnings] };
-    return written;
-  }
 
-  async function write(): Promise<JobSummary> {
-    const { createSchema, load } = options;
-    if (createSchema) await (await import("../cluster/create-schema.js")).createSchema(job, context);
-    if (!load) return run(job);
+  async function write(before: (check?: () => Promise<void>) => Promise<void>): Promise<JobSummary> {
+    async function makeSpace(): Promise<void> {
+      if (isEarly) await before();
+      if (createSchema) await (await import("../cluster/create-schema.js")).createSchema(job, context);
+    }
+    async function run(): Promise<RunSummary> {
+      const beforeSending = () => before(load ? checkLoad : undefined);
+      const summary =
+        replay === undefined
+          ? await runCheckedJob(job, options, { idsFromCluster: Boolean(createSchema || load), beforeSending })
+          : await (await import("../run/replay-rejects.js")).replayRejects(
+              job,
+              new Paths(options.cwd ?? process.cwd()).absolute(replay),
+              options,
+            );
+      written = { ...summary, warnings: [...jobWarnings, ...context.warnings, ...summary.warnings] };
+      return written;
+    }
+
+    if (moments.includes("before")) await (await checks()).checkRunAhead(job, options, isEarly, context);
+    const isLoadCheckedFirst = load && isEarly && (await (await checks()).hasSpace(job, context));
+    if (!isLoadCheckedFirst) await makeSpace();
+    if (!load) return run();
 
     const { runAndLoad } = await import("../load/run-and-load.js");
-    const done = await runAndLoad(job, load === true ? {} : load, context, async () => {
-      const summary = await run(job);
+    const done = await runAndLoad(job, consent, context, async () => {
+      if (isLoadCheckedFirst) await makeSpace();
+      const summary = await run();
       await options.onWritten?.(summary);
+      await before(checkLoad);
       return summary;
     });
-    // The load went on from an earlier try, whose statements `before` may have undone.
-    const sent = job.entries.filter(({ sink }) => sink === "client");
-    if (!written && moments.includes("before") && sent.length > 0) await run({ ...job, entries: sent });
     const summary = written ?? {
       format: 1,
       space: job.nebula.space,

@@ -45,7 +45,7 @@ export async function requireConsent(
   manifest: Manifest,
   types: readonly LoadedType[],
   { receipts, inputs, searched, mayReplicasDiffer }: Circumstances,
-  options: LoadOptions,
+  options: LoadOptions & { readonly isCleared?: boolean },
 ): Promise<LoadedType[]> {
   const refusals: string[] = [];
   const { earlier } = receipts;
@@ -58,7 +58,7 @@ export async function requireConsent(
 
   const baseline: LoadedType[] = [];
   for (const type of types) {
-    const { kind, name, before, written } = type;
+    const { kind, name, before = options.isCleared ? 0 : undefined, written } = type;
     const first =
       earlier?.state === "ingesting"
         ? earlier.types.find((other) => other.kind === kind && other.name === name)

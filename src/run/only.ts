@@ -43,5 +43,5 @@ export function withOnly(job: Job, names: readonly string[], isLoaded: boolean):
     ...new Set(ties),
   ];
   if (messages.length > 0) throw new JobError(messages.map((message) => ({ message })));
-  return others.length === 0 ? job : { ...job, entries };
+  return others.length === 0 ? job : { ...job, entries, nebula: { ...job.nebula, hooks: undefined } };
 }

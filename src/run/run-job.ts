@@ -66,6 +66,7 @@ async function runSinks(given: Run): Promise<SinkOutcome> {
   let all: SinkOutcome = { counts: [] };
   try {
     for (const { sink, prepared } of await run.stopwatch.time("checking", () => prepareSinks(run))) {
+      if (prepared.entries[0]?.sink === "client") await run.beforeSending?.();
       const outcome = await sink.run(prepared);
       all = { ...all, ...outcome, counts: [...all.counts, ...outcome.counts] };
     }

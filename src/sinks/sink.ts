@@ -25,6 +25,8 @@ export interface RunInternals {
   readonly target?: Target;
   /** One that is already running, and is left so. */
   readonly engine?: Engine;
+  /** Called once every entry is checked and the SST files are written, if there are rows to send. */
+  beforeSending?(): Promise<void>;
 }
 
 /** One run of a job, dry or real. */

@@ -31,7 +31,7 @@ test.each([
   expect(night.changes).toEqual([...ofRun, ...ofLoad]);
 });
 
-test("a load that goes on sends the client entries again, which before may have cleared", async () => {
+test("a load that goes on does not run before again, which may clear what has arrived", async () => {
   const night = await nightWith(
     { tags: [tag(), tag({ ...sent, name: "u" })], nebula: { hooks } },
     { "t.csv": rows(1) },
@@ -42,7 +42,7 @@ test("a load that goes on sends the client entries again, which before may have 
   expect(night.changes.splice(0)).not.toContain("YIELD 3");
   night.state.failingJobs.clear();
   await runJob("job.conf", { ...night.options, load: true });
-  expect(night.changes).toEqual(["YIELD 1", "YIELD 2", "INGEST", "INSERT", "YIELD 3"]);
+  expect(night.changes).toEqual(["INGEST", "YIELD 3"]);
 });
 
 test("no hook runs for a part of the job, or if the night's files have not come", async () => {
@@ -53,6 +53,63 @@ test("no hook runs for a part of the job, or if the night's files have not come"
   fs.rmSync(path.join(night.folder, "e.csv"));
   await expect(runJob("job.conf", { ...night.options, load: true })).rejects.toThrow(/edge e: .* does not exist/);
   expect(night.changes).toEqual(["INGEST", "INGEST"]);
+});
+
+const clear = ["CLEAR SPACE s"];
+const anew = ["DROP SPACE IF EXISTS `s`", "CREATE SPACE s(vid_type = INT64); USE s; CREATE TAG t(n int) # the one tag"];
+const noFolders = { load: true, set: ["nebula.load.dataPaths=[/nowhere]"] };
+const misnamed = { nebula: { fields: ["m"] } };
+
+test.each([
+  ["a missing property", clear, [tag({ ...sent, ...misnamed })], {}, /\bm\b/],
+  ["a missing column", clear, [tag(sent), tag({ ...sent, name: "u", vertex: "key" })], {}, /key/],
+  ["a rejected row", clear, [tag({ path: "bad.csv" })], { load: true }, /--allow-rejects/],
+  [
+    "a rejected row beside client entries",
+    clear,
+    [tag({ path: "bad.csv" }), tag({ ...sent, name: "u" })],
+    { load: true },
+    /--allow-rejects/,
+  ],
+  ["hosts out of reach", clear, [tag()], noFolders, /nowhere/],
+  ["a tag that the hooks do not create", anew, [tag(sent), tag({ ...sent, name: "u" })], {}, /tag u: .* no such tag/],
+  [
+    "a property that the hooks do not add",
+    [...clear, "CREATE TAG IF NOT EXISTS t(m int)"],
+    [tag({ ...sent, ...misnamed })],
+    {},
+    /\bm\b/,
+  ],
+  ["a missing column, and a new space", anew, [tag({ vertex: "key" })], { load: true }, /key/],
+  ["hosts out of reach, and a new space", anew, [tag()], noFolders, /nowhere/],
+])("%s stops the job ahead of before", async (_, before, tags, options, why) => {
+  const night = await nightWith({ tags, nebula: { hooks: { before } } }, { "bad.csv": rows(3, 1) });
+  await expect(runJob("job.conf", { ...night.options, ...options })).rejects.toThrow(why);
+  expect(night.changes).toEqual([]);
+});
+
+test("load checks the files ahead of before, and needs no consent for the rows that it clears", async () => {
+  const night = await nightWith({ tags: [tag()], nebula: { hooks: { before: clear } } });
+  const load = (...set: string[]) => loadOutput("job.conf", { cwd: night.folder, set });
+  await runJob("job.conf", night.options);
+  await expect(load(`nebula.hooks.before=${JSON.stringify(anew)}`)).rejects.toThrow("would not fit a new one");
+  await expect(load(...noFolders.set)).rejects.toThrow("nowhere");
+  const { space } = night.state.snapshot;
+  space.partitions++;
+  await expect(load()).rejects.toThrow("do not fit");
+  space.partitions--;
+  expect(night.changes).toEqual([]);
+  await load();
+  await load();
+  expect(night.changes).toEqual([...clear, "INGEST", ...clear, "INGEST"]);
+});
+
+test("ifMissing does not count the vertices that before is to clear", async () => {
+  const edges = [edge({ target: { field: "b", tag: "t", ifMissing: "create" } })];
+  const night = await nightWith({ edges, nebula: { hooks: { before: clear } } });
+  const { counts } = await runJob("job.conf", night.options);
+  expect(counts).toContainEqual(expect.objectContaining({ name: "t", created: 2 }));
+  expect(night.state.statements.join()).not.toContain("FETCH");
 });
 
 test("before may create the space, which later statements then use", async () => {
@@ -66,7 +123,8 @@ test("before may create the space, which later statements then use", async () =>
     return usual?.(statement, call);
   };
   const { load } = await runJob("job.conf", { ...night.options, load: true });
-  expect(night.state.statements.slice(0, 4)).toEqual(["USE `s`", before[0], "USE `s`", before[1]]);
+  const first = night.state.statements.indexOf(before[0] ?? "") - 1;
+  expect(night.state.statements.slice(first, first + 4)).toEqual(["USE `s`", before[0], "USE `s`", before[1]]);
   expect(load?.types).toMatchObject([{ after: 10 }]);
 });
 

@@ -29,9 +29,9 @@ export async function nightWith(parts, files = {}, storageHosts = 1) {
     snapshot,
     storageHosts,
     onStatement(statement) {
-      if (/^(YIELD \d|CREATE|INSERT)|INGEST$/.test(statement))
+      if (/^(YIELD \d|CREATE|CLEAR|DROP|INSERT)|INGEST$/.test(statement))
         changes.push(statement.replace(/^(INSERT).*|.*(INGEST)/s, "$1$2"));
-      return /^(YIELD \d|CREATE|INSERT)/.test(statement) ? {} : undefined;
+      return /^(YIELD \d|CREATE|CLEAR|DROP|INSERT)/.test(statement) ? {} : undefined;
     },
   });
   onTestFinished(() => standIn.close());

@@ -1,4 +1,5 @@
 import { tmpdir } from "node:os";
+import { hookEffects } from "../../job/hook-effects.js";
 import type { Entry } from "../../job/job.js";
 import { addon } from "../../native/addon.js";
 import type { EndpointCheck, VertexList } from "../../native/edge-types.js";
@@ -20,7 +21,9 @@ export class EndpointJudge {
     private readonly known: KnownVertices,
     private readonly entry: Entry,
   ) {
-    if (run.job.nebula.graph.length > 0) this.space = new StoredVertices(run, known.tags);
+    // The hooks will have removed the space's vertices by the time that the files are loaded.
+    const isDoomed = entry.sink === "sst" && hookEffects(run.job).empties;
+    if (run.job.nebula.graph.length > 0 && !isDoomed) this.space = new StoredVertices(run, known.tags);
     this.ends = entry.ids.map(({ tag = "", ifMissing }) => ({
       action: ifMissing ?? "keep",
       tag: Math.max(0, known.tags.indexOf(tag)),

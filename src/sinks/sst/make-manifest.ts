@@ -1,6 +1,7 @@
 import { RunError } from "../../base/errors.js";
 import { sumOf } from "../../base/sum.js";
 import { writtenSchemas } from "../../job/endpoint-tags.js";
+import { hookEffects } from "../../job/hook-effects.js";
 import { deletesVertices } from "../../job/write-modes.js";
 import { kindOf, partitionOf } from "../../native/keys.js";
 import { type EntryTally, rowsOf, type SchemaCounts } from "../../rows/counts.js";
@@ -102,7 +103,7 @@ export function makeManifest(run: Run, built: BuiltTables): Manifest {
     vertexKeys,
     errorMax: allowedRejects(run.job.nebula.error, sumOf(built.tallies, rowsOf)),
     counts,
-    ...(run.job.nebula.graph.length === 0 &&
+    ...((run.job.nebula.graph.length === 0 || hookEffects(run.job).empties) &&
       counts.some(({ created }) => created) && { createdUnasked: true as const }),
     indexes: snapshot.indexes
       .filter((index) => counts.some(({ kind, name }) => kind === index.on && name === index.schema))
