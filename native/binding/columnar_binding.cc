@@ -10,7 +10,7 @@ Napi::Object toFooter(Napi::Env env, const std::shared_ptr<const ColumnarFile>& 
   Napi::Object result = Napi::Object::New(env);
   result.Set("handle", toHandle(env, file));
   result.Set("columns", toArray(env, file->root.children, [](Napi::Env, const auto& column) { return column.name; }));
-  result.Set("groupRows", toArray(env, file->groupRows, [](Napi::Env, uint32_t rows) { return rows; }));
+  result.Set("groupRows", toArray(env, file->groupRows));
   return result;
 }
 
@@ -36,10 +36,7 @@ parquet::Wanted readWanted(Argument from) {
 }
 
 Napi::Value toSlice(Napi::Env env, const std::shared_ptr<const RowSlice>& slice) {
-  Napi::Object object = Napi::Object::New(env);
-  object.Set("slice", toHandle(env, slice));
-  object.Set("rows", slice->rows());
-  return object;
+  return toObject(env, {{"slice", toHandle(env, slice)}, {"rows", slice->rows()}});
 }
 
 template <typename ColumnarFile, auto cut>

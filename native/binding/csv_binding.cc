@@ -48,12 +48,8 @@ Napi::Value toSample(Napi::Env env, const std::vector<CsvSampleRow>& rows) {
       append(numbers, number);
     }
   }
-  Napi::Object sample = Napi::Object::New(env);
-  sample.Set("numbers", toBytes(env, numbers));
-  sample.Set("cells", toArray(env, rows, [](Napi::Env env, const CsvSampleRow& row) {
-               return toArray(env, row.cells, [](Napi::Env, const std::string& cell) { return cell; });
-             }));
-  return sample;
+  const auto cellsOf = [](Napi::Env env, const CsvSampleRow& row) { return toArray(env, row.cells); };
+  return toObject(env, {{"numbers", toBytes(env, numbers)}, {"cells", toArray(env, rows, cellsOf)}});
 }
 
 const Exported sampleCsvRows("sampleCsv", [](Argument request) -> Napi::Value {

@@ -6,6 +6,11 @@ namespace {
 
 constexpr const char* kFateNames[] = {"kept", "added", "changed", "deleted"};
 
+Napi::Value toSample(Napi::Env env, const TableDiff::Sample& sample) {
+  return toObject(
+      env, {{"fate", kFateNames[sample.fate]}, {"key", toKey(env, sample.key)}, {"value", toBytes(env, sample.value)}});
+}
+
 const Exported diff("diffTables", [](Argument request) {
   const auto space = request["space"].handle<const Space>();
   const DiffRange range{request["oldFile"].optionalText(),
@@ -24,13 +29,7 @@ const Exported diff("diffTables", [](Argument request) {
       for (const auto fate : {TableDiff::Added, TableDiff::Changed, TableDiff::Deleted}) {
         result.Set(kFateNames[fate], toCounts(env, diff.counts[fate]));
       }
-      result.Set("samples", toArray(env, diff.samples, [](Napi::Env env, const TableDiff::Sample& sample) {
-                   Napi::Object object = Napi::Object::New(env);
-                   object.Set("fate", kFateNames[sample.fate]);
-                   object.Set("key", toKey(env, sample.key));
-                   object.Set("value", toBytes(env, sample.value));
-                   return object;
-                 }));
+      result.Set("samples", toArray(env, diff.samples, toSample));
       return result;
     };
   });

@@ -110,10 +110,8 @@ const Exported encodeDefaults("encodeDefaults", [](Argument request) -> Napi::Va
   forEachVertex(request["vertices"].bytes(), [&](const Vertex& vertex) {
     if (vertex.tag == tag) segment->addTag(mapping->schema->id, vertex.vid, defaults.bytes);
   });
-  Napi::Object result = Napi::Object::New(request.env());
-  result.Set("samples", toArray(request.env(), segment->finish(*mapping->space), toKey));
-  result.Set("segment", toSegment(request.env(), segment));
-  return result;
+  const Napi::Value samples = toArray(request.env(), segment->finish(*mapping->space), toKey);
+  return toObject(request.env(), {{"samples", samples}, {"segment", toSegment(request.env(), segment)}});
 });
 
 }  // namespace
@@ -141,11 +139,7 @@ void addFindings(const EdgeRules& rules, Napi::Object result) {
 }
 
 Napi::Value toSegment(Napi::Env env, const std::shared_ptr<Segment>& segment) {
-  Napi::Object object = Napi::Object::New(env);
-  object.Set("handle", toHandle(env, segment));
-  object.Set("keys", segment->keys());
-  object.Set("memory", segment->memory());
-  return object;
+  return toObject(env, {{"handle", toHandle(env, segment)}, {"keys", segment->keys()}, {"memory", segment->memory()}});
 }
 
 }  // namespace bulk

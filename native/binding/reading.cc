@@ -88,15 +88,14 @@ Napi::Object toReadResult(Napi::Env env, const InputOutcome& outcome, RejectingS
   result.Set("start", outcome.start);
   result.Set("end", outcome.end);
   result.Set("lines", outcome.lines);
-  result.Set("seen", toArray(env, outcome.seen, [](Napi::Env, bool seen) { return seen; }));
+  result.Set("seen", toArray(env, outcome.seen));
   if (outcome.fault != nullptr) result.Set("fault", outcome.fault);
   result.Set("comments", outcome.notes.comments);
   result.Set("headers", outcome.notes.headers);
   result.Set("signs", outcome.notes.signs);
   result.Set("filtered", outcome.filtered);
   result.Set("rejects", toRejects(env, std::move(sink.rejects)));
-  if (!outcome.textStarts.empty())
-    result.Set("textStarts", toArray(env, outcome.textStarts, [](Napi::Env, uint32_t line) { return line; }));
+  if (!outcome.textStarts.empty()) result.Set("textStarts", toArray(env, outcome.textStarts));
   return result;
 }
 
@@ -108,12 +107,10 @@ Napi::Object toConvertResult(Napi::Env env, const InputOutcome& outcome, RowConv
 }
 
 Napi::Value toColumn(Napi::Env env, const CellCollector::Column& column) {
-  Napi::Object object = Napi::Object::New(env);
-  object.Set("layout", "cells");
-  object.Set("kinds", toBytes(env, column.kinds));
-  object.Set("values", toBytes(env, column.values));
-  object.Set("heap", toBytes(env, column.heap));
-  return object;
+  return toObject(env, {{"layout", "cells"},
+                        {"kinds", toBytes(env, column.kinds)},
+                        {"values", toBytes(env, column.values)},
+                        {"heap", toBytes(env, column.heap)}});
 }
 
 }  // namespace bulk

@@ -12,13 +12,9 @@ std::vector<size_t> wantedOf(Argument request) {
   return request["wanted"].list([](Argument place) { return static_cast<size_t>(place.number()); });
 }
 
-// { batch }
 Napi::Object withBatch(Napi::Env env, const StoredCells& cells) {
-  Napi::Object batch = Napi::Object::New(env), result = Napi::Object::New(env);
-  batch.Set("rows", cells.rows);
-  batch.Set("columns", toArray(env, cells.columns, toColumn));
-  result.Set("batch", batch);
-  return result;
+  return toObject(
+      env, {{"batch", toObject(env, {{"rows", cells.rows}, {"columns", toArray(env, cells.columns, toColumn)}})}});
 }
 
 const Exported scannedCells("scannedCells", [](Argument request) -> Napi::Value {

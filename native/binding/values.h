@@ -98,12 +98,29 @@ inline Napi::Value toBytes(Napi::Env env, std::string_view bytes) {
   return Napi::Buffer<char>::Copy(env, bytes.data(), bytes.size());
 }
 
+struct ObjectMember {
+  template <typename Value>
+  ObjectMember(const char* name, Value value) : setIn([=](Napi::Object object) { object.Set(name, value); }) {}
+  std::function<void(Napi::Object)> setIn;
+};
+
+inline Napi::Object toObject(Napi::Env env, std::initializer_list<ObjectMember> members) {
+  Napi::Object object = Napi::Object::New(env);
+  for (const ObjectMember& member : members) member.setIn(object);
+  return object;
+}
+
 template <typename Items, typename Convert>
 Napi::Array toArray(Napi::Env env, const Items& items, Convert&& convert) {
   Napi::Array array = Napi::Array::New(env);
   uint32_t index = 0;
   for (const auto& item : items) array.Set(index++, convert(env, item));
   return array;
+}
+
+template <typename Item>
+Napi::Array toArray(Napi::Env env, const std::vector<Item>& items) {
+  return toArray(env, items, [](Napi::Env, const Item& item) { return item; });
 }
 
 // { [id]: count }

@@ -34,10 +34,8 @@ const Exported readWkt("readWkt", [](Argument wkt) -> Napi::Value {
     return Napi::String::New(wkt.env(), fault);
   const char* rest = wkb.data() + 1;  // After the byte order.
   const int depth = take<uint32_t>(rest) - static_cast<uint32_t>(Shape::Point);
-  Napi::Object geography = Napi::Object::New(wkt.env());
-  geography.Set("shape", std::array{"point", "linestring", "polygon"}[depth]);
-  geography.Set("coordinates", takeCoordinates(wkt.env(), rest, depth));
-  return geography;
+  const char* const shape = std::array{"point", "linestring", "polygon"}[depth];
+  return toObject(wkt.env(), {{"shape", shape}, {"coordinates", takeCoordinates(wkt.env(), rest, depth)}});
 });
 
 }  // namespace
