@@ -18,7 +18,7 @@ void formatTime(const Time& value, std::string& out);
 void formatDateTime(const DateTime& value, std::string& out);
 // ISO 8601 where that is exact, else nGQL's duration({...}).
 void formatDuration(const Duration& value, std::string& out);
-// False if the bytes are not well-formed WKB.
+// False unless it is a shape as the server stores it: a little-endian point, line or polygon, with no empty part.
 bool formatWkt(std::string_view wkb, std::string& out);
 
 }  // namespace bulk

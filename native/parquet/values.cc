@@ -4,6 +4,7 @@
 
 #include "convert/calendar.h"
 #include "convert/format.h"
+#include "convert/wkt_writer.h"
 #include "parquet/julian.h"
 
 namespace bulk::parquet {
@@ -82,8 +83,9 @@ Cell bytesCell(const ValueType& type, std::string_view bytes, std::string& out) 
     for (const uint8_t byte : bytes) out += {"0123456789abcdef"[byte >> 4], "0123456789abcdef"[byte & 15]};
     for (const size_t at : {8, 13, 18, 23}) out.insert(at, 1, '-');
   } else if (type.meaning == Meaning::Geometry) {
-    Cursor wkb(bytes);
-    appendWkt(wkb, out);
+    WktWriter writer{bytes, out, " "};
+    writer.shape();
+    expect(!writer.fault, writer.fault);
   } else {
     return Cell::of(CellKind::Text, bytes);
   }

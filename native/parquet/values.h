@@ -17,7 +17,4 @@ void appendLongInteger(std::string_view bytes, std::string& out);
 // `out` has the digits of a whole number.
 void placePoint(size_t scale, std::string& out);
 
-// Appends the WKT of any shape, also one that NebulaGraph has no type for.
-void appendWkt(Cursor& wkb, std::string& out, bool isNamed = true, int depth = 0);
-
 }  // namespace bulk::parquet
