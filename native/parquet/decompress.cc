@@ -16,30 +16,18 @@ namespace {
 // Like the codes by which zstd and LZ4 fail, it is more than any room.
 constexpr size_t kFailed = SIZE_MAX;
 
-z_stream streamOf(std::string_view packed, char* into, size_t size) {
+size_t fromZlib(std::string_view packed, char* into, size_t room, bool isBare) {
+  constexpr int kGzipOrZlib = MAX_WBITS + 32;
   z_stream stream{};
   stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data()));
   stream.avail_in = packed.size();
   stream.next_out = reinterpret_cast<Bytef*>(into);
-  stream.avail_out = size;
-  return stream;
-}
-
-bool fromGzip(std::string_view packed, char* into, size_t size) {
-  constexpr int kGzipOrZlib = MAX_WBITS + 32;
-  z_stream stream = streamOf(packed, into, size);
-  if (inflateInit2(&stream, kGzipOrZlib) != Z_OK) return false;
+  stream.avail_out = room;
+  if (inflateInit2(&stream, isBare ? -MAX_WBITS : kGzipOrZlib) != Z_OK) return kFailed;
   int status;
   // A page may have several members.
-  while ((status = inflate(&stream, Z_FINISH)) == Z_STREAM_END && stream.avail_out > 0) inflateReset(&stream);
-  inflateEnd(&stream);
-  return status == Z_STREAM_END;
-}
-
-size_t fromDeflate(std::string_view packed, char* into, size_t room) {
-  z_stream stream = streamOf(packed, into, room);
-  if (inflateInit2(&stream, -MAX_WBITS) != Z_OK) return kFailed;
-  const int status = inflate(&stream, Z_FINISH);
+  while ((status = inflate(&stream, Z_FINISH)) == Z_STREAM_END && !isBare && stream.avail_out > 0)
+    inflateReset(&stream);
   inflateEnd(&stream);
   return status == Z_STREAM_END ? room - stream.avail_out : kFailed;
 }
@@ -91,7 +79,7 @@ size_t unpack(int64_t codec, std::string_view packed, char* into, size_t room) {
     case kSnappy:
       return fromSnappy(packed, into, room);
     case kGzip:
-      return fromGzip(packed, into, room) ? room : kFailed;
+      return fromZlib(packed, into, room, false);
     case kBrotli:
       return fromBrotli(packed, into, room);
     case kHadoopLz4:  // Old versions of Arrow wrote raw blocks under this code.
@@ -112,7 +100,7 @@ void decompress(int64_t codec, std::string_view packed, char* into, size_t size)
 }
 
 size_t decompressAtMost(Codec codec, std::string_view packed, char* into, size_t room) {
-  const size_t size = codec == kDeflate ? fromDeflate(packed, into, room) : unpack(codec, packed, into, room);
+  const size_t size = codec == kDeflate ? fromZlib(packed, into, room, true) : unpack(codec, packed, into, room);
   expect(size <= room, "a block cannot be decompressed");
   return size;
 }
