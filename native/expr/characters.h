@@ -35,10 +35,4 @@ inline std::string_view firstCharacters(std::string_view text, int64_t count) {
   return text.substr(0, end);
 }
 
-inline void appendCodePoint(uint32_t code, std::string& out) {
-  const int trailing = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  out += static_cast<char>(trailing == 0 ? code : 0xff80 >> trailing | code >> 6 * trailing);
-  for (int i = trailing - 1; i >= 0; i--) out += static_cast<char>(0x80 | (code >> 6 * i & 0x3f));
-}
-
 }  // namespace bulk::expr

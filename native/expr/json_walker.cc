@@ -1,13 +1,7 @@
 #include "expr/json_walker.h"
 
-#include <charconv>
-
-#include "expr/characters.h"
-
 namespace bulk::expr {
 namespace {
-
-constexpr std::string_view kEscapes = "\"\\bfnrt/'", kMeanings = "\"\\\b\f\n\r\t/'";
 
 bool isNumber(std::string_view word) {
   Scanner in(word);
@@ -15,11 +9,6 @@ bool isNumber(std::string_view word) {
   const std::string_view whole = in.digits();
   if (whole.empty() || (whole.size() > 1 && whole[0] == '0') || (in.accept('.') && in.digits().empty())) return false;
   return !(in.accept("e") && (in.accept('+') || in.accept('-'), in.digits().empty())) && in.atEnd();
-}
-
-bool readUnit(std::string_view text, size_t at, uint32_t& unit) {
-  return at + 6 <= text.size() && text.substr(at, 2) == "\\u" &&
-         std::from_chars(&text[at + 2], &text[at + 2] + 4, unit, 16).ptr == &text[at + 2] + 4;
 }
 
 }  // namespace
@@ -68,34 +57,16 @@ std::string_view JsonWalker::string(std::string& scratch) {
 }
 
 bool JsonWalker::readEscape(std::string& out) {
-  if (const size_t which = kEscapes.find(text_[at_ + 1]); which != kEscapes.npos) {
-    out += kMeanings[which];
-    at_ += 2;
-    return true;
+  const char* at = &text_[at_ + 1];
+  char meaning[4], *end = meaning;
+  if (*at == '\'') {
+    *end++ = *at++;
+  } else if (!readJsonEscape(at, text_.data() + text_.size(), end)) {
+    return false;
   }
-  uint32_t code, low;
-  if (!readUnit(text_, at_, code)) return false;
-  at_ += 6;
-  if (code >> 10 == 0xd800 >> 10 && readUnit(text_, at_, low) && low >> 10 == 0xdc00 >> 10) {
-    code = 0x10000 + ((code & 0x3ff) << 10 | (low & 0x3ff));
-    at_ += 6;
-  }
-  appendCodePoint(code, out);
+  at_ = at - text_.data();
+  out.append(meaning, end);
   return true;
-}
-
-void appendJsonString(std::string_view text, std::string& out) {
-  out += '"';
-  for (const char c : text) {
-    if (const size_t which = kMeanings.substr(0, kMeanings.find('/')).find(c); which != kMeanings.npos) {
-      out += {'\\', kEscapes[which]};
-    } else if (static_cast<uint8_t>(c) < ' ') {
-      out += {'\\', 'u', '0', '0', static_cast<char>('0' + c / 16), "0123456789ABCDEF"[c % 16]};
-    } else {
-      out += c;
-    }
-  }
-  out += '"';
 }
 
 }  // namespace bulk::expr

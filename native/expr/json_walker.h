@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "convert/json_string.h"
 #include "convert/scanner.h"
 
 namespace bulk::expr {
@@ -56,7 +57,5 @@ class JsonWalker {
   int depth_ = 0;
   bool isSound_ = true;
 };
-
-void appendJsonString(std::string_view text, std::string& out);
 
 }  // namespace bulk::expr

@@ -97,11 +97,11 @@ void CellReader::appendNested(std::string& json) {
   for (size_t i = 0; i < count; i++) {
     if (i > 0) json += ',';
     if (kind == Kind::Struct) {
-      parquet::appendQuoted(field_.children[i].name, false, json);
+      appendJsonString(field_.children[i].name, json);
     } else if (kind == Kind::Map) {
       std::string key;
       children_[0].appendNext(key);
-      key[0] == '"' ? void(json += key) : parquet::appendQuoted(key, false, json);
+      key[0] == '"' ? void(json += key) : appendJsonString(key, json);
     }
     if (kind != Kind::List) json += ':';
     (kind == Kind::Struct ? children_[i] : children_.back()).appendNext(json);

@@ -7,7 +7,6 @@ namespace bulk::parquet {
 namespace {
 
 constexpr const char* kAtOdds = "the parts of a list or struct do not match";
-constexpr std::string_view kHex = "0123456789ABCDEF";
 
 // The standard list has a repeated group that only wraps each item. In older ones, what is repeated is the item.
 bool wrapsItem(const Field& list) {
@@ -17,24 +16,6 @@ bool wrapsItem(const Field& list) {
 }
 
 }  // namespace
-
-void appendQuoted(std::string_view text, bool isBinary, std::string& out) {
-  constexpr std::string_view kEscaped = "\"\\\n\r\t\b\f", kEscapes = "\"\\nrtbf";
-  out += '"';
-  for (const uint8_t byte : text) {
-    const bool isPlain = byte >= ' ' && byte != '"' && byte != '\\';
-    if (isBinary && (!isPlain || byte > '~' || byte == '\'')) {
-      out += {'\\', '\\', 'x', kHex[byte >> 4], kHex[byte & 15]};
-    } else if (isPlain) {
-      out += byte;
-    } else if (const size_t which = kEscaped.find(byte); which != kEscaped.npos) {
-      out += {'\\', kEscapes[which]};
-    } else {
-      out += {'\\', 'u', '0', '0', kHex[byte >> 4], kHex[byte & 15]};
-    }
-  }
-  out += '"';
-}
 
 // In DuckDB's spelling, which graphs that were loaded before already hold.
 void appendJson(const ValueType& type, const Cell& cell, std::string& out) {
@@ -52,11 +33,11 @@ void appendJson(const ValueType& type, const Cell& cell, std::string& out) {
     while (isShortDecimal && out.back() == '0' && out[out.size() - 2] != '.') out.pop_back();
   } else if (const size_t split = cell.text().find('T'); type.meaning == Meaning::Timestamp && split < cell.size) {
     const size_t start = out.size() + 1;
-    appendQuoted(cell.text().substr(0, cell.size - type.isUtc), false, out);
+    appendJsonString(cell.text().substr(0, cell.size - type.isUtc), out);
     out[start + split] = ' ';
     if (type.isUtc && type.physical != Physical::Int96) out.insert(out.size() - 1, "+00");
   } else {
-    appendQuoted(cell.text(), type.meaning == Meaning::Itself, out);
+    appendJsonString(cell.text(), out, type.meaning == Meaning::Itself);
   }
 }
 
@@ -137,12 +118,12 @@ void NestedReader::writeValue(const Field& field, std::string& out) {
     return writeItems(first, "{}", out, [&] {
       std::string key;
       writeField(first.children[0], key);
-      key[0] == '"' ? void(out += key) : appendQuoted(key, false, out);
+      key[0] == '"' ? void(out += key) : appendJsonString(key, out);
       writeField(first.children[1], out += ':');
     });
   }
   for (const Field& member : field.children) {
-    appendQuoted(member.name, false, out += &member == &first ? '{' : ',');
+    appendJsonString(member.name, out += &member == &first ? '{' : ',');
     writeField(member, out += ':');
   }
   out += '}';

@@ -1,12 +1,11 @@
 #pragma once
 
+#include "convert/json_string.h"
 #include "parquet/shared_page.h"
 #include "parquet/slice.h"
 
 namespace bulk::parquet {
 
-// Bytes that need not be text are written as \xFF.
-void appendQuoted(std::string_view text, bool isBinary, std::string& out);
 void appendJson(const ValueType& type, const Cell& cell, std::string& out);
 
 // Puts a column's lists, maps and structs together from their leaves, row after row, as JSON.

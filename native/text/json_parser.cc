@@ -1,6 +1,7 @@
 #include "text/json_parser.h"
 
 #include "base/bytes.h"
+#include "convert/json_string.h"
 #include "convert/scanner.h"
 
 namespace bulk {
@@ -32,15 +33,6 @@ const char* findQuoteOrBackslash(const char* at, const char* limit) {
     if (hits != 0) return at + __builtin_ctzll(hits) / 8;
   }
   return at;
-}
-
-// Half a surrogate pair comes out as invalid UTF-8, which conversion then refuses, naming its column.
-char* storeUtf8(char* out, uint32_t code) {
-  if (code < 0x80) return store(out, static_cast<char>(code));
-  const int trailing = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  *out++ = static_cast<char>(0xff80 >> trailing | code >> 6 * trailing);
-  for (int i = trailing - 1; i >= 0; i--) *out++ = static_cast<char>(0x80 | (code >> 6 * i & 0x3f));
-  return out;
 }
 
 }  // namespace
@@ -171,45 +163,12 @@ Fault JsonParser::readString(std::string_view& text) {
     }
     out = copyBytes(out, plain, at_ - plain);
     if (*at_++ == '"') break;
-    if (Fault fault = readEscape(out)) return fault;
+    if (!readJsonEscape(at_, limit_, out)) return "not valid JSON: a backslash starts no known escape";
     plain = at_;
   }
   text = {start, static_cast<size_t>(out - start)};
   unescapedSize_ += text.size();
   return nullptr;
-}
-
-Fault JsonParser::readEscape(char*& out) {
-  constexpr std::string_view kEscapes = "\"\\/bfnrt", kMeanings = "\"\\/\b\f\n\r\t";
-  if (const size_t which = kEscapes.find(peek()); which != kEscapes.npos) {
-    at_++;
-    *out++ = kMeanings[which];
-    return nullptr;
-  }
-  uint32_t code, low;
-  if (!readHex(code)) return "not valid JSON: a backslash starts no known escape";
-  if (code >> 10 == 0xd800 >> 10 && peek() == '\\') {
-    const char* const afterHigh = at_++;
-    if (readHex(low) && low >> 10 == 0xdc00 >> 10) {
-      code = 0x10000 + ((code & 0x3ff) << 10 | (low & 0x3ff));
-    } else {
-      at_ = afterHigh;
-    }
-  }
-  out = storeUtf8(out, code);
-  return nullptr;
-}
-
-bool JsonParser::readHex(uint32_t& unit) {
-  if (peek() != 'u') return false;
-  at_++;
-  unit = 0;
-  for (int i = 0; i < 4; i++, at_++) {
-    const char letter = peek() | 0x20;
-    if (!isDigit(peek()) && (letter < 'a' || letter > 'f')) return false;
-    unit = unit << 4 | (isDigit(peek()) ? peek() - '0' : letter - 'a' + 10);
-  }
-  return true;
 }
 
 Fault JsonParser::readWord(Cell& cell) {

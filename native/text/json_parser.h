@@ -48,8 +48,6 @@ class JsonParser {
   Fault readMembers(const JsonField* field, int depth, bool isExact);
   Fault readElements(int depth);
   Fault readString(std::string_view& text);
-  Fault readEscape(char*& out);
-  bool readHex(uint32_t& unit);
   Fault readWord(Cell& cell);
   void offer(size_t place, const Cell& cell, int depth, bool isExact);
 
