@@ -45,43 +45,16 @@ export function formatSnapshot(snapshot: Snapshot): string {
   return `${JSON.stringify(canonical(snapshot), undefined, 1)}\n`;
 }
 
-/** With keys in one order and no undefined ones, tags and edges by id, and tag indexes then edge indexes by name. */
-export function canonical({ serverVersion, utcOffsetSeconds, space, tags, edges, indexes }: Snapshot): Snapshot {
-  const schemas = (list: readonly Schema[]) =>
-    list
-      .toSorted((a, b) => a.id - b.id)
-      .map((schema) => ({
-        ...pick(schema, "name", "id", "version"),
-        columns: schema.columns.map((column) =>
-          pick(column, "name", "type", "length", "shape", "nullable", "defaultHex"),
-        ),
-        ...(schema.ttl && { ttl: pick(schema.ttl, "column", "duration") }),
-      }));
-  return {
-    format: 1,
-    serverVersion,
-    utcOffsetSeconds,
-    space: { ...pick(space, "name", "id", "partitions", "replicas"), vid: pick(space.vid, "type", "length") },
-    tags: schemas(tags),
-    edges: schemas(edges),
-    indexes: indexes
-      .toSorted(
-        (a, b) =>
-          Number(a.on === "edge") - Number(b.on === "edge") || Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)),
-      )
-      .map((index) => ({
-        ...pick(index, "name", "id", "on", "schema"),
-        fields: index.fields.map((field) => pick(field, "name", "length")),
-        ...pick(index, "s2MaxLevel", "s2MaxCells"),
-      })),
-  };
-}
+/** All that a snapshot stores, at any depth, in the order in which it does. */
+const KEYS = `format serverVersion utcOffsetSeconds space tags edges indexes name id version columns ttl column duration
+  partitions replicas vid on schema fields type length shape nullable defaultHex s2MaxLevel s2MaxCells`.split(/\s+/);
 
-function pick<From, Key extends keyof From>(from: From, ...keys: Key[]): Pick<From, Key> {
-  return Object.fromEntries(keys.flatMap((key) => (from[key] === undefined ? [] : [[key, from[key]]]))) as Pick<
-    From,
-    Key
-  >;
+/** With keys in one order and no undefined ones, tags and edges by id, and tag indexes then edge indexes by name. */
+export function canonical(snapshot: Snapshot): Snapshot {
+  const [tags, edges] = [snapshot.tags, snapshot.edges].map((list) => list.toSorted((a, b) => a.id - b.id));
+  const keyOf = ({ on, name }: Index) => Buffer.from(`${Number(on === "edge")}${name}`);
+  const indexes = snapshot.indexes.toSorted((a, b) => Buffer.compare(keyOf(a), keyOf(b)));
+  return JSON.parse(JSON.stringify({ ...snapshot, tags, edges, indexes }, KEYS));
 }
 
 function readSchema(schema: Fields): Schema {
