@@ -37,19 +37,39 @@ const FIXED_SIZES = new Map<number, number>([
 
 const MAX_DEPTH = 64;
 
-export const bool: Codec<boolean> = { type: Type.bool, read: (r) => r.i8() !== 0, write: (w, v) => w.i8(v ? 1 : 0) };
-export const i8: Codec<number> = { type: Type.i8, read: (r) => r.i8(), write: (w, v) => w.i8(v) };
-export const i16: Codec<number> = { type: Type.i16, read: (r) => r.i16(), write: (w, v) => w.i16(v) };
-export const i32: Codec<number> = { type: Type.i32, read: (r) => r.i32(), write: (w, v) => w.i32(v) };
-export const i64: Codec<bigint> = { type: Type.i64, read: (r) => r.i64(), write: (w, v) => w.i64(v) };
-export const double: Codec<number> = { type: Type.double, read: (r) => r.double(), write: (w, v) => w.double(v) };
+/** `name` is that of Buffer's methods for it. */
+function fixed<Name extends "Int8" | "Int16BE" | "Int32BE" | "BigInt64BE" | "DoubleBE">(type: number, name: Name) {
+  type T = Name extends "BigInt64BE" ? bigint : number;
+  const size = FIXED_SIZES.get(type) ?? 0;
+  const get = Buffer.prototype[`read${name}`] as (at: number) => T;
+  const put = Buffer.prototype[`write${name}`] as (value: T, at: number) => void;
+  const write = (writer: Writer, value: T) => {
+    const at = writer.reserve(size);
+    put.call(writer.open, value, at);
+  };
+  return { type, read: (reader) => get.call(reader.frame, reader.advance(size)), write } satisfies Codec<T>;
+}
+
+export const i8 = fixed(Type.i8, "Int8");
+export const i16 = fixed(Type.i16, "Int16BE");
+export const i32 = fixed(Type.i32, "Int32BE");
+export const i64 = fixed(Type.i64, "BigInt64BE");
+export const double = fixed(Type.double, "DoubleBE");
+export const bool: Codec<boolean> = {
+  type: Type.bool,
+  read: (r) => i8.read(r) !== 0,
+  write: (w, v) => i8.write(w, +v),
+};
 
 /** A binary given as pieces, which are written as they are. */
 export const pieces: Codec<readonly Uint8Array[]> = {
   type: Type.binary,
   read: (reader) => [reader.bytes(reader.count())],
   write(writer, value) {
-    writer.i32(value.reduce((size, piece) => size + piece.length, 0));
+    i32.write(
+      writer,
+      value.reduce((size, piece) => size + piece.length, 0),
+    );
     for (const piece of value) writer.bytes(piece);
   },
 };
@@ -75,14 +95,14 @@ export function list<T>(element: Codec<T>, { mislabelled = false } = {}): Codec<
   return {
     type: Type.list,
     read(reader) {
-      const label = reader.i8();
+      const label = i8.read(reader);
       const length = reader.count();
       if (length > 0 && !(mislabelled && label === Type.struct)) expectType(label, element.type, "a list element");
       return Array.from({ length }, () => element.read(reader));
     },
     write(writer, values) {
-      writer.i8(mislabelled ? Type.struct : element.type);
-      writer.i32(values.length);
+      i8.write(writer, mislabelled ? Type.struct : element.type);
+      i32.write(writer, values.length);
       for (const value of values) element.write(writer, value);
     },
   };
@@ -92,7 +112,7 @@ export function map<K, V>(key: Codec<K>, value: Codec<V>): Codec<ReadonlyMap<K, 
   return {
     type: Type.map,
     read(reader) {
-      const [keyType, valueType, length] = [reader.i8(), reader.i8(), reader.count()];
+      const [keyType, valueType, length] = [i8.read(reader), i8.read(reader), reader.count()];
       if (length > 0) {
         expectType(keyType, key.type, "a map key");
         expectType(valueType, value.type, "a map value");
@@ -100,9 +120,9 @@ export function map<K, V>(key: Codec<K>, value: Codec<V>): Codec<ReadonlyMap<K, 
       return new Map(Array.from({ length }, () => [key.read(reader), value.read(reader)]));
     },
     write(writer, entries) {
-      writer.i8(key.type);
-      writer.i8(value.type);
-      writer.i32(entries.size);
+      i8.write(writer, key.type);
+      i8.write(writer, value.type);
+      i32.write(writer, entries.size);
       for (const entry of entries) {
         key.write(writer, entry[0]);
         value.write(writer, entry[1]);
@@ -130,8 +150,8 @@ export function struct<const F extends Fields>(fields: F): Codec<StructOf<F>> {
     type: Type.struct,
     read(reader) {
       const value: Record<string, unknown> = {};
-      for (let type = reader.i8(); type !== Type.stop; type = reader.i8()) {
-        const id = reader.i16();
+      for (let type = i8.read(reader); type !== Type.stop; type = i8.read(reader)) {
+        const id = i16.read(reader);
         const field = byIdAndType.get(keyOf(id, type)) ?? byId.get(id);
         if (field === undefined) {
           skip(reader, type, 0);
@@ -148,11 +168,11 @@ export function struct<const F extends Fields>(fields: F): Codec<StructOf<F>> {
       for (const { name, id, codec } of all) {
         const member = (value as Record<string, unknown>)[name];
         if (member === undefined) continue;
-        writer.i8(codec.type);
-        writer.i16(id);
+        i8.write(writer, codec.type);
+        i16.write(writer, id);
         codec.write(writer, member);
       }
-      writer.i8(Type.stop);
+      i8.write(writer, Type.stop);
     },
   };
 }
@@ -163,12 +183,12 @@ function skip(reader: Reader, type: number, depth: number): void {
   if (size !== undefined) {
     reader.bytes(size);
   } else if (type === Type.struct) {
-    for (let member = reader.i8(); member !== Type.stop; member = reader.i8()) {
-      reader.i16();
+    for (let member = i8.read(reader); member !== Type.stop; member = i8.read(reader)) {
+      i16.read(reader);
       skip(reader, member, depth + 1);
     }
   } else if (type === Type.list || type === Type.set || type === Type.map) {
-    const members = type === Type.map ? [reader.i8(), reader.i8()] : [reader.i8()];
+    const members = type === Type.map ? [i8.read(reader), i8.read(reader)] : [i8.read(reader)];
     for (let left = reader.count(); left > 0; left--) {
       for (const member of members) skip(reader, member, depth + 1);
     }

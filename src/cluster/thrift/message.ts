@@ -1,5 +1,5 @@
 import { MalformedMessage, Reader, Writer } from "./bytes.js";
-import { type Codec, struct, text } from "./codec.js";
+import { type Codec, i8, i16, i32, struct, text } from "./codec.js";
 
 /** A call of a service. One without a `result` is one-way. */
 export interface Method<Arguments, Result> {
@@ -28,9 +28,9 @@ const exception = struct({ message: [1, text, "optional"] });
 
 export function encodeFrame<T>(header: Header, codec: Codec<T>, body: T): Uint8Array[] {
   const writer = new Writer();
-  writer.i32(VERSION_1 | header.type);
+  i32.write(writer, VERSION_1 | header.type);
   text.write(writer, header.name);
-  writer.i32(header.sequence);
+  i32.write(writer, header.sequence);
   codec.write(writer, body);
   writer.flush();
   const size = Buffer.allocUnsafe(4);
@@ -39,9 +39,9 @@ export function encodeFrame<T>(header: Header, codec: Codec<T>, body: T): Uint8A
 }
 
 export function readHeader(reader: Reader): Header {
-  const word = reader.i32();
+  const word = i32.read(reader);
   if ((word & ~0xff) !== VERSION_1) throw new MalformedMessage("it is not in Thrift's binary protocol");
-  return { type: word & 0xff, name: text.read(reader), sequence: reader.i32() };
+  return { type: word & 0xff, name: text.read(reader), sequence: i32.read(reader) };
 }
 
 export function decodeReply<Result>(frame: Buffer, name: string, sequence: number, result: Codec<Result>): Result {
@@ -51,9 +51,9 @@ export function decodeReply<Result>(frame: Buffer, name: string, sequence: numbe
   if (header.type !== MessageType.reply || header.name !== name || header.sequence !== sequence) {
     throw new MalformedMessage("it answers another call");
   }
-  if (reader.i8() !== result.type || reader.i16() !== 0) throw new MalformedMessage("it holds no result");
+  if (i8.read(reader) !== result.type || i16.read(reader) !== 0) throw new MalformedMessage("it holds no result");
   const value = result.read(reader);
-  if (reader.i8() !== 0 || reader.remaining > 0) throw new MalformedMessage("it goes on after its result");
+  if (i8.read(reader) !== 0 || reader.remaining > 0) throw new MalformedMessage("it goes on after its result");
   return value;
 }
 
