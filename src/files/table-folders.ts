@@ -6,7 +6,7 @@ import type { FileInfo, FileStore } from "./file-store.js";
 import { baseName, joinLocation, parentLocation } from "./location.js";
 import { readWhole } from "./read-whole.js";
 
-/** Seven digits, as Hive pads them. With eight, `delta_20240101_20240131` is somebody's dates. */
+/** Seven digits, as their numbers are padded. With eight, `delta_20240101_20240131` is somebody's dates. */
 const TRANSACTION_FOLDER =
   /\/(base_(\d{7}|-\d+|\d+(?=_v))|(delete_)?delta_(\d{7}_\d{7}|\d+_\d+(?=_v|_\d{4}[/_]))(_\d+)?)(_v\d+)?\//;
 const NAMES_TRANSACTIONS = /[/{,](base|delta|delete_delta)_[\d*-]/;
@@ -38,7 +38,9 @@ async function isPlainDelta({ store, marker, records, filesIn }: Table): Promise
 }
 
 async function isPlainIceberg({ store, marker, records, filesIn }: Table): Promise<boolean> {
-  const [newest] = named(records, /\.metadata\.json(\.gz)?$/).sort((a, b) => numberOf(b) - numberOf(a));
+  const [newest] = named(records, /\/(v\d+|\d+-[\da-f-]{36})(\.gz)?\.metadata\.json(\.gz)?$/).sort(
+    (a, b) => numberOf(b) - numberOf(a),
+  );
   if (newest === undefined) return true;
   const table: {
     "current-snapshot-id"?: number;
@@ -117,7 +119,7 @@ export async function tableRows<File extends FileInfo>(search: Search<File>, sto
   if (!NAMES_TRANSACTIONS.test(path) && named(files, TRANSACTION_FOLDER).length > 0) refuseTransactions(files);
   const logs = named([...listed.values()].flat(), /\/_spark_metadata$/);
   const above = new Set<string>();
-  for (const { location } of named(files, /\.(parquet|orc)$/)) {
+  for (const { location } of files) {
     for (let at = parentLocation(location); !above.has(at); at = parentLocation(at)) above.add(at);
   }
   const suspects = [...above].flatMap((folder) => FORMATS.map((format) => ({ folder, ...format })));

@@ -64,7 +64,7 @@ test.each([
   [{ ...two, ...commit(0, add, add), ...commit(1, remove, add) }, "*/*.parquet"],
   [{ ...two, ...checkpoint(1) }, ""],
   [iceberg(2), "data"],
-  [empty("data/a.parquet", "data/b.parquet", "metadata/notes.json"), "data"],
+  [empty("data/a.parquet", "data/b.parquet", "metadata/notes.metadata.json"), "data"],
   [hudi("h", "01.inflight", "01.commit", "timeline/02.inflight", "timeline/02_03.commit"), ""],
   [empty("p=1/base_0000005/0", "p=2/base_0000007/0"), ""],
   [empty("delta_0000001_0000001_0000/0", "delta_0000002_0000002_0000/0"), "delta_*"],
