@@ -97,7 +97,7 @@ function partitions({ partitionBytes: sizes, bytes }: OutputSummary): Content {
 /** One page that needs no other file, and can run no script. */
 export function reportPage(summary: JobSummary): string {
   const { space, rejects, output, load } = summary;
-  const stages = [...summary.stages, ...(load ? [{ name: "loading", seconds: load.seconds }] : [])];
+  const stages = [...summary.stages, ...(load?.stages ?? [])];
   const written = plural(
     sumOf(summary.counts, (row) => row.written),
     "row",

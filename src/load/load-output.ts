@@ -1,5 +1,6 @@
 import { JobError, RunError } from "../base/errors.js";
 import type { RunContext } from "../base/events.js";
+import { Stopwatch } from "../base/stopwatch.js";
 import { followJob, isUnfinished, listJobs, rebuildIndexes } from "../cluster/admin-jobs.js";
 import { awaitSchema } from "../cluster/await-schema.js";
 import { type Cluster, withCluster } from "../cluster/cluster.js";
@@ -39,7 +40,7 @@ export function loadOutput(job: Job, options: LoadOptions, context: RunContext, 
 /** Makes every check of a load, and changes nothing. */
 export function checkLoad(job: Job, options: LoadOptions, context: RunContext): Promise<LoadCheck> {
   return withOutput(job, context, async (cluster, output) => {
-    const { placed, plan, folders, summary } = await prepare(cluster, output, options);
+    const { placed, plan, folders, summary } = await prepare(cluster, output, options, new Stopwatch());
     if (options.protect !== false) await requireProtectable(cluster, { ...placed, folders: plan.folders });
     return { ...summary, staleFiles: folders?.staleFiles.length ?? 0 };
   });
@@ -57,7 +58,13 @@ async function withOutput<T>(
 }
 
 /** All that comes before the first change. */
-async function prepare(cluster: Cluster, output: OutputReader, options: LoadOptions, madeFrom?: string) {
+async function prepare(
+  cluster: Cluster,
+  output: OutputReader,
+  options: LoadOptions,
+  stopwatch: Stopwatch,
+  madeFrom?: string,
+) {
   const { manifest } = output;
   const snapshot = await matchingSpace(cluster, manifest);
   const hosts = await healthyHosts(cluster, snapshot.space);
@@ -70,7 +77,7 @@ async function prepare(cluster: Cluster, output: OutputReader, options: LoadOpti
   const inputs = madeFrom ?? receipts.earlier?.inputs;
   const plan = await planDelivery(cluster, output, placed, receipts.earlier, options);
   const withStats = await takesStats(cluster, manifest, options);
-  const before = withStats ? await freshStats(cluster) : undefined;
+  const before = withStats ? await stopwatch.time("counting before", () => freshStats(cluster)) : undefined;
   const book = await requireBase(cluster, output, { receipts, snapshot, stats: before }, options);
   const counted = loadedTypes(manifest).map((type) => ({ ...type, before: before?.(type.kind, type.name) }));
   const isResumed = receipts.earlier?.state === "ingesting";
@@ -90,7 +97,7 @@ async function prepare(cluster: Cluster, output: OutputReader, options: LoadOpti
     types.filter(({ kind, name }) => searched.has(`${kind} ${name}`)),
   );
   const checksumKind = plan.folders?.[0]?.machine.checksumKind ?? "crc32c";
-  const checked = await checkOutput(output, checksumKind, cluster);
+  const checked = await stopwatch.time("checking files", () => checkOutput(output, checksumKind, cluster));
   const content = { inputs, rows: checked.rowsDigest };
   const reload = manifest.diff ? undefined : reloadRefusal(receipts, content, counted, snapshot.space.name);
   if (reload !== undefined && !options.allowReload) throw new JobError(reload);
@@ -99,7 +106,7 @@ async function prepare(cluster: Cluster, output: OutputReader, options: LoadOpti
   const toppedUp = types.filter(({ isTopUp }) => isTopUp);
   const settings = { cluster, ...placed, output, sample: checked.sample, tombstones, searched, mayReplicasDiffer };
   const topUp = toppedUp.length > 0 ? new TopUp(settings, toppedUp) : undefined;
-  await topUp?.survey();
+  if (topUp) await stopwatch.time("reading old rows", () => topUp.survey());
   const folders = plan.folders && new DownloadFolders(plan.folders, tombstones.shippedWith(checked), cluster);
   await folders?.inspect(options.clearStale ?? false);
   const summary = {
@@ -123,47 +130,54 @@ async function load(
   madeFrom?: string,
 ): Promise<LoadSummary> {
   const startedAt = performance.now();
+  const stopwatch = new Stopwatch();
   const { manifest } = output;
-  const { placed, receipts, plan, withStats, checked, content, tombstones, topUp, folders, summary } = await prepare(
-    cluster,
-    output,
-    options,
-    madeFrom,
-  );
+  const { placed, receipts, plan, withStats, checked, content, tombstones, topUp, folders, summary } =
+    await stopwatch.time("checking the cluster", () => prepare(cluster, output, options, stopwatch, madeFrom));
   const { snapshot, hosts } = placed;
   const { types } = summary;
 
+  /** Gives the DOWNLOAD job, if one brought the files. */
+  async function deliver(): Promise<number | undefined> {
+    if (plan.via !== "hdfs") return void (await folders?.copy());
+    // DOWNLOAD fails on a file that is already there.
+    await folders?.removeOurs();
+    let job = plan.reusedDownload ?? (await download(cluster, snapshot, output.location));
+    if (tombstones.files.length > 0) job = await tombstones.download(cluster);
+    await folders?.verify();
+    return job;
+  }
+
   const bytesComing = folders?.bytesNeededIn.bind(folders);
   const protection =
-    options.protect === false ? undefined : await protect(cluster, { ...placed, folders: plan.folders, bytesComing });
+    options.protect === false
+      ? undefined
+      : await stopwatch.time("protecting", () => protect(cluster, { ...placed, folders: plan.folders, bytesComing }));
   if (receipts.earlier === undefined) await receipts.record({ state: "copying", types, ...content });
   await folders?.clearStale();
   try {
-    let downloadJob = plan.reusedDownload;
-    if (plan.via !== "hdfs") {
-      await folders?.copy();
-    } else {
-      // DOWNLOAD fails on a file that is already there.
-      await folders?.removeOurs();
-      downloadJob ??= await download(cluster, snapshot, output.location);
-      if (tombstones.files.length > 0) downloadJob = await tombstones.download(cluster);
-      await folders?.verify();
-    }
-    await folders?.confirm();
-    await requireUnchanged(cluster, manifest, hosts);
+    const downloadJob = await stopwatch.time("copying", deliver);
+    await stopwatch.time("checking the cluster", async () => {
+      await folders?.confirm();
+      await requireUnchanged(cluster, manifest, hosts);
+    });
     await receipts.record({ state: "ingesting", types, ...content, downloadJob: folders ? undefined : downloadJob });
-    await topUp?.sendRows();
-    await ingest(cluster, snapshot);
+    if (topUp) await stopwatch.time("sending rows", () => topUp.sendRows());
+    await stopwatch.time("ingesting", () => ingest(cluster, snapshot));
   } finally {
-    for (const message of (await folders?.removeOurs()) ?? []) cluster.emit({ kind: "warning", message });
+    const failures = folders && (await stopwatch.time("removing copies", () => folders.removeOurs()));
+    for (const message of failures ?? []) cluster.emit({ kind: "warning", message });
   }
 
   const incomplete = snapshot.indexes.filter(
     (index) =>
       !topUp?.covers(index) && manifest.indexes.some(({ name, needsRebuild }) => name === index.name && needsRebuild),
   );
-  await rebuildIndexes(cluster, incomplete);
-  const proof = await prove(cluster, placed, checked, types, topUp?.formerRows ?? [], withStats);
+  if (incomplete.length > 0) await stopwatch.time("rebuilding indexes", () => rebuildIndexes(cluster, incomplete));
+  const takeStats = withStats ? () => stopwatch.time("counting after", () => freshStats(cluster)) : undefined;
+  const proof = await stopwatch.time("proving", () =>
+    prove(cluster, placed, checked, types, topUp?.formerRows ?? [], takeStats),
+  );
   await receipts.record({ state: "loaded", types: proof.types, ...content, isProtected: protection !== undefined });
   return {
     ...summary,
@@ -172,6 +186,7 @@ async function load(
     staleFilesCleared: folders?.staleFiles.length ?? 0,
     protection,
     seconds: (performance.now() - startedAt) / 1000,
+    stages: stopwatch.stages,
   };
 }
 

@@ -1,3 +1,4 @@
+import type { StageTime } from "../base/stopwatch.js";
 import type { SchemaKind } from "../space/space.js";
 
 /** Ingestion cannot be undone, so each risk needs its own consent. */
@@ -83,6 +84,8 @@ export interface LoadSummary {
   /** Absent with `protect: false`. */
   readonly protection?: Protection;
   readonly seconds: number;
+  /** Where those seconds went. */
+  readonly stages: readonly StageTime[];
 }
 
 /** What a load would do, once all its checks have passed. */

@@ -1,5 +1,6 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { sumOf } from "../../src/base/sum.js";
 import { describeLoad, toLoadOptions } from "../../src/cli/load.js";
 import { lookUp } from "../../src/load/proof/lookups.js";
 import { countDifferences } from "../../src/load/proof/stats.js";
@@ -34,6 +35,24 @@ describe("a load", () => {
     const { load, state } = await readyToLoad("ids-string", { serverVersion });
     expect((await load({ protect: false })).sample.vertices).toBeGreaterThan(0);
     expect(state.statements.filter((statement) => statement.includes("INGEST"))).toEqual(["INGEST"]);
+  });
+
+  test("tells where its time went", async () => {
+    const { load } = await readyToLoad("ids-string");
+    const { stages, seconds } = await load();
+    expect(stages.map(({ name }) => name)).toEqual([
+      "checking the cluster",
+      "counting before",
+      "checking files",
+      "protecting",
+      "copying",
+      "ingesting",
+      "removing copies",
+      "proving",
+      "counting after",
+    ]);
+    // No moment counts twice. Each stage is rounded to a millisecond.
+    expect(sumOf(stages, (stage) => stage.seconds - 0.001)).toBeLessThan(seconds);
   });
 
   test("follows its job through a lost connection, and says what it did", async () => {

@@ -10,7 +10,7 @@ import { readFollowers } from "./followers.js";
 import { type FormerRow, lookUp, lookUpFormer } from "./lookups.js";
 import { readBack } from "./read-back.js";
 import { mayExpire, type SampleRow } from "./sample-row.js";
-import { countDifferences, freshStats } from "./stats.js";
+import { countDifferences, type Stats } from "./stats.js";
 
 /** Compares the space with the files after INGEST, which reports success whatever it has done. */
 export async function prove(
@@ -19,14 +19,14 @@ export async function prove(
   output: CheckedOutput,
   types: readonly LoadedType[],
   former: readonly FormerRow[],
-  withStats: boolean,
+  takeStats: (() => Promise<Stats>) | undefined,
 ): Promise<Pick<LoadSummary, "types" | "sample">> {
   const sample = output.sample.filter((row) => !mayExpire(row));
   cluster.emit({ kind: "info", message: `Reading back ${sample.length} rows` });
   const rows = await readBack(cluster, sample);
   const lookups = await lookUp(cluster, snapshot, types, rows.equal);
   const gone = await lookUpFormer(cluster, snapshot, types, former);
-  const stats = withStats ? await freshStats(cluster) : undefined;
+  const stats = await takeStats?.();
 
   const differences = [
     ...(stats ? countDifferences(types, snapshot, stats, output.manifest.diff) : []),
