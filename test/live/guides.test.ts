@@ -5,18 +5,14 @@ import { openJob } from "../../src/run/open-job.js";
 import { followGuide, GUIDES } from "../support/guides.js";
 import { folderWith } from "../support/jobs.js";
 import { linkedProject, read } from "../support/pages.js";
-import { context, dataPaths } from "./support/live-cluster.js";
+import { clusterConf, password, user } from "./support/cluster-variables.mjs";
+import { context } from "./support/live-cluster.js";
 import { openReader } from "./support/reader.js";
-
-const { NEBULA_GRAPH, NEBULA_META, NEBULA_USER = "root", NEBULA_PASSWORD = "nebula", NEBULA_CONF = "" } = process.env;
-const address = { graph: NEBULA_GRAPH.split(","), meta: NEBULA_META.split(",") };
-const cluster = `nebula ${JSON.stringify({ address, user: NEBULA_USER, pswd: NEBULA_PASSWORD, load: { dataPaths } })}
-${NEBULA_CONF}\n`;
 
 test.each(GUIDES)("%s ends in the answer that it shows", async (guide) => {
   const space = `nebula_bulk_${randomBytes(4).toString("hex")}`;
   const [, shownSpace] = read(guide).match(/`USE (\w+)`/);
-  const cwd = folderWith({ "job.conf": `${cluster}nebula.space = ${space}` });
+  const cwd = folderWith({ "job.conf": `${clusterConf}nebula.space = ${space}` });
   const { nebula } = (await openJob("job.conf", { cwd })).job;
   onTestFinished(async () => {
     const graph = new GraphClient(nebula, context.signal);
@@ -24,9 +20,9 @@ test.each(GUIDES)("%s ends in the answer that it shows", async (guide) => {
   });
   await followGuide(read(guide).replaceAll(new RegExp(`\\b${shownSpace}\\b`, "g"), space), {
     project: linkedProject(),
-    connect: async () => cluster,
+    connect: async () => clusterConf,
     async ask(query) {
-      const reader = await openReader(nebula.graph[0], NEBULA_USER, NEBULA_PASSWORD, space);
+      const reader = await openReader(nebula.graph[0], user, password, space);
       const rows = await reader.query(query).finally(() => reader.close());
       return rows.map((row) => row.map((cell) => String(cell).replace(/^#/, "")));
     },

@@ -12,24 +12,20 @@ import { openJob } from "../../src/run/open-job.js";
 import { serve } from "../files/stand-in-hdfs.js";
 import { run } from "../services/support/install.js";
 import { folderWith, ROOT, runCli } from "../support/jobs.js";
-import { context, dataPaths } from "./support/live-cluster.js";
+import { address as cluster, dataPaths, moreConf, password, user } from "./support/cluster-variables.mjs";
+import { context } from "./support/live-cluster.js";
 import { storedPairs } from "./support/stored-pairs.js";
 
-const {
-  NEBULA_GRAPH: address,
-  NEBULA_META,
-  NEBULA_USER: user = "root",
-  NEBULA_PASSWORD: password = "nebula",
-} = process.env;
+const address = cluster.graph.join();
 
 /** What the importer's job does not say of the cluster. */
 async function nebulaBlock() {
   const cwd = folderWith({
     "more.conf": `nebula.space: any
-${process.env.NEBULA_CONF ?? ""}`,
+${moreConf}`,
   });
   const { httpPorts } = (await openJob("more.conf", { cwd })).job.nebula.load;
-  return { address: { meta: NEBULA_META }, error: { output: "errors" }, load: { dataPaths, httpPorts } };
+  return { address: { meta: cluster.meta.join() }, error: { output: "errors" }, load: { dataPaths, httpPorts } };
 }
 
 const basic = (ids: string) => ["insert", "update", "delete"].map((mode) => `basic.${ids}.${mode}.v3.yaml`);

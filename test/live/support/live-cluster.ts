@@ -11,20 +11,10 @@ import { readJob } from "../../../src/dialects/exchange/read-job.js";
 import { scratchFolder } from "../../services/support/server.js";
 import { GOLDEN, runCli, SHARED } from "../../support/jobs.js";
 import { splitStatements } from "../../support/split-statements.js";
+import { clusterConf, dataPaths, password, replicas, user } from "./cluster-variables.mjs";
 import { openReader } from "./reader.js";
 
-// CONTRIBUTING.md lists the variables.
-const {
-  NEBULA_GRAPH,
-  NEBULA_META,
-  NEBULA_USER = "root",
-  NEBULA_PASSWORD = "nebula",
-  NEBULA_DATA_PATHS,
-  NEBULA_CONF = "",
-} = process.env;
-if (!NEBULA_GRAPH || !NEBULA_META) {
-  throw new Error("The live tests need a cluster: set NEBULA_GRAPH and NEBULA_META to its host:port addresses.");
-}
+export { dataPaths, replicas };
 
 export const GOLDEN_CASES = [
   "ids-string",
@@ -36,9 +26,6 @@ export const GOLDEN_CASES = [
   "zone-and-vertex-keys",
   "nba",
 ];
-
-export const replicas = Number(process.env.NEBULA_REPLICAS ?? 1);
-export const dataPaths = NEBULA_DATA_PATHS?.split(",");
 
 export const context = { signal: new AbortController().signal, emit() {} };
 
@@ -74,16 +61,8 @@ export async function liveSpace(source: string, { create = true, replicaCount = 
       .replace(/replica_factor = \d+/, `replica_factor = ${replicaCount}`),
   );
   writeFileSync(join(folder, "schema.ngql"), statements.map((statement) => `${statement};\n`).join(""));
-  const nebula = {
-    space,
-    schema: "schema.ngql",
-    address: { graph: NEBULA_GRAPH.split(","), meta: NEBULA_META.split(",") },
-    user: NEBULA_USER,
-    pswd: NEBULA_PASSWORD,
-    error: { output: "errors" },
-    load: { dataPaths },
-  };
-  writeFileSync(join(folder, "live.conf"), `include "job.conf"\nnebula ${JSON.stringify(nebula)}\n${NEBULA_CONF}\n`, {
+  const nebula = { space, schema: "schema.ngql", error: { output: "errors" } };
+  writeFileSync(join(folder, "live.conf"), `include "job.conf"\nnebula ${JSON.stringify(nebula)}\n${clusterConf}`, {
     mode: 0o600,
   });
   const { job } = await readJob(join(folder, "live.conf"), { cwd: folder });
@@ -120,7 +99,7 @@ export async function liveSpace(source: string, { create = true, replicaCount = 
     /** The independent client, for reading. */
     async query(statement: string) {
       if (!reader) {
-        reader = openReader(job.nebula.graph[0], NEBULA_USER, NEBULA_PASSWORD, space);
+        reader = openReader(job.nebula.graph[0], user, password, space);
         cleanUps.push(async () => {
           await (await reader)?.close();
           // A space may outlive the test that first read from it.
