@@ -10,7 +10,6 @@ import {
   standardWorkload,
 } from "./measure.mjs";
 
-const EXCHANGE_AGAINST_FLOOR = 27;
 const rounds = Number(process.argv[2] ?? 5);
 const folder = await standardWorkload();
 const [floors, runs] = [[], []];
@@ -29,7 +28,3 @@ const stages = runs[0].summary.stages.map(
 );
 console.log(`Stages, in seconds: ${stages.join(", ")}`);
 console.log(`Against the floor: ${pairedRatio(runs, floors)}`);
-const ratio = median(runs.map((run, round) => run.seconds / floors[round].seconds));
-console.log(
-  `Derived from Exchange's ${EXCHANGE_AGAINST_FLOOR}x the floor: ${(EXCHANGE_AGAINST_FLOOR / ratio).toFixed(1)} times its speed`,
-);

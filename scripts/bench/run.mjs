@@ -3,6 +3,7 @@ import { hardware } from "./measure.mjs";
 
 const NAMES = [
   "floor",
+  "exchange",
   "peers",
   "indexes",
   "threads",
@@ -12,6 +13,7 @@ const NAMES = [
   "cliffs",
   "expressions",
   "diff",
+  "load",
   "top-up",
   "fixture",
   "client",
