@@ -46,7 +46,8 @@ export async function followJob(
     // The first row is the job and the others are its tasks, but for a last row of totals in newer versions.
     const [job = [], ...tasks] = (await graph.execute(`SHOW JOB ${id}`)).rows;
     if (isUnfinished(textOf(job[2]))) {
-      await backOff(Math.floor(attempt / 4), { signal, firstMs: 25 });
+      // So the end is noticed at most 20 ms and 2% of the job's time late.
+      await backOff(attempt, { signal, firstMs: 20, growth: 1.02 });
       continue;
     }
     const outcome = (row: readonly Value[]) => [textOf(row[2]), textOf(row[5])].filter(Boolean).join(" with ");
