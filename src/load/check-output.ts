@@ -85,7 +85,9 @@ export async function checkOutput(
     if (copy !== undefined) await fs.unlink(copy);
   }
 
-  await mapLimited(manifest.files, FILES_AT_ONCE, checkFile, context.signal);
+  // A remote file takes room in the temporary folder.
+  const atOnce = FILES_AT_ONCE + (store.isLocal ? output.pool.threads : 0);
+  await mapLimited(manifest.files, atOnce, checkFile, context.signal);
   const sample = manifest.files.flatMap((file) => samples.get(file) ?? []);
   const rowsDigest = digestOf(manifest.files.flatMap((file) => digests.get(file) ?? []));
   return { location, store, manifest, sample, rowsDigest, checksumOf: (file) => checksums.get(file) ?? "" };

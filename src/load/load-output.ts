@@ -1,5 +1,4 @@
 import { JobError, RunError } from "../base/errors.js";
-import type { RunContext } from "../base/events.js";
 import { Stopwatch } from "../base/stopwatch.js";
 import { followJob, isUnfinished, listJobs, rebuildIndexes } from "../cluster/admin-jobs.js";
 import { awaitSchema } from "../cluster/await-schema.js";
@@ -16,7 +15,7 @@ import { DownloadFolders } from "./delivery/download-folders.js";
 import { planDelivery } from "./delivery/plan-delivery.js";
 import { requireBase } from "./diff-base.js";
 import { listSome } from "./list-some.js";
-import type { LoadCheck, LoadedType, LoadOptions, LoadSummary } from "./load-types.js";
+import type { LoadCheck, LoadContext, LoadedType, LoadOptions, LoadSummary } from "./load-types.js";
 import { prove } from "./proof/prove.js";
 import { dwarfs, freshStats } from "./proof/stats.js";
 import { protect, requireProtectable } from "./protection/protect.js";
@@ -33,12 +32,17 @@ export type { LoadCheck, LoadOptions, LoadSummary };
  * Puts the job's finished SST files into its cluster, and proves that they arrived. It can be run again if it is cut short.
  * `inputs` goes into the receipt, so that `--load` can tell later whether it would make the same files.
  */
-export function loadOutput(job: Job, options: LoadOptions, context: RunContext, inputs?: string): Promise<LoadSummary> {
+export function loadOutput(
+  job: Job,
+  options: LoadOptions,
+  context: LoadContext,
+  inputs?: string,
+): Promise<LoadSummary> {
   return withOutput(job, context, (cluster, output) => load(cluster, output, options, inputs));
 }
 
 /** Makes every check of a load, and changes nothing. */
-export function checkLoad(job: Job, options: LoadOptions, context: RunContext): Promise<LoadCheck> {
+export function checkLoad(job: Job, options: LoadOptions, context: LoadContext): Promise<LoadCheck> {
   return withOutput(job, context, async (cluster, output) => {
     const { placed, plan, folders, summary } = await prepare(cluster, output, options, new Stopwatch());
     if (options.protect !== false) await requireProtectable(cluster, { ...placed, folders: plan.folders });
@@ -48,12 +52,12 @@ export function checkLoad(job: Job, options: LoadOptions, context: RunContext): 
 
 async function withOutput<T>(
   job: Job,
-  context: RunContext,
+  context: LoadContext,
   use: (cluster: Cluster, output: OutputReader) => Promise<T>,
 ): Promise<T> {
   if (job.nebula.output === undefined)
     throw new JobError("There is nothing to load: the job has no nebula.path.remote.");
-  const output = await OutputReader.open(job.nebula.output, { signal: context.signal, s3: job.s3 });
+  const output = await OutputReader.open(job.nebula.output, { ...context, s3: job.s3 });
   return withCluster(job, context, (cluster) => use(cluster, output)).finally(() => output.close());
 }
 

@@ -1,5 +1,11 @@
+import type { RunContext } from "../base/events.js";
 import type { StageTime } from "../base/stopwatch.js";
 import type { SchemaKind } from "../space/space.js";
+
+export interface LoadContext extends RunContext {
+  /** Those that read the files' rows. One unless given. */
+  readonly threads?: number;
+}
 
 /** Ingestion cannot be undone, so each risk needs its own consent. */
 export interface LoadOptions {

@@ -17,7 +17,7 @@ import { reloadRefusal } from "./consent.js";
 import { wayOf } from "./delivery/plan-delivery.js";
 import { findFoldersInSight, findStorageFolders } from "./delivery/storage-folders.js";
 import { loadOutput } from "./load-output.js";
-import type { LoadOptions, LoadSummary } from "./load-types.js";
+import type { LoadContext, LoadOptions, LoadSummary } from "./load-types.js";
 import { freshStats } from "./proof/stats.js";
 import { requireProtectable } from "./protection/protect.js";
 import { openReceipts, type Receipt, type ReceiptBook } from "./receipts.js";
@@ -31,7 +31,7 @@ import { targetDifferences } from "./target-differences.js";
 export async function runAndLoad<Run>(
   job: Job,
   options: LoadOptions,
-  context: RunContext,
+  context: LoadContext,
   run: () => Promise<Run>,
 ): Promise<{ run?: Run; load: LoadSummary }> {
   const { output } = job.nebula;
@@ -57,7 +57,7 @@ export async function runAndLoad<Run>(
 }
 
 /** Finds, before hours go into making files, what would stop any load. Gives the earlier load, if that can be finished. */
-function preflight(job: Job, location: string, files: InputFiles, options: LoadOptions, context: RunContext) {
+function preflight(job: Job, location: string, files: InputFiles, options: LoadOptions, context: LoadContext) {
   // The run and the load repeat whatever there is to warn of.
   const emit: RunContext["emit"] = (event) => event.kind !== "warning" && context.emit(event);
   return withCluster(job, { ...context, emit }, async (cluster) => {
@@ -86,7 +86,8 @@ function preflight(job: Job, location: string, files: InputFiles, options: LoadO
         mayHaveIndexedRows: earlier.state === "ingesting" && manifest.indexes.length > 0,
       };
     }
-    if (earlier !== undefined && earlier.rows === undefined) await noteRows(job, location, receipts, earlier, cluster);
+    if (earlier !== undefined && earlier.rows === undefined)
+      await noteRows(job, location, receipts, earlier, { ...context, emit });
     if (!options.allowReload && inputs !== undefined && earlier?.inputs === inputs) {
       const stats = options.stats === false ? undefined : await freshStats(cluster);
       const types = earlier.types.map((type) => ({ ...type, before: stats?.(type.kind, type.name) }));
@@ -98,8 +99,8 @@ function preflight(job: Job, location: string, files: InputFiles, options: LoadO
 }
 
 /** A receipt without a digest knows its rows only by their files, which the run is about to replace. */
-async function noteRows(job: Job, location: string, receipts: ReceiptBook, earlier: Receipt, context: RunContext) {
-  const output = await OutputReader.open(location, { signal: context.signal, s3: job.s3 });
+async function noteRows(job: Job, location: string, receipts: ReceiptBook, earlier: Receipt, context: LoadContext) {
+  const output = await OutputReader.open(location, { ...context, s3: job.s3 });
   try {
     await receipts.record({ ...earlier, rows: (await checkOutput(output, "crc32c", context)).rowsDigest });
   } catch (error) {

@@ -52,6 +52,7 @@ export interface Tasks extends CellTasks, EdgeTasks {
   probeTable(request: { path: string; keys: readonly Key[] }): Promise<Buffer>;
   ingest(request: { database: string; paths: readonly string[]; vidLength: number }): Promise<void>;
   checksumFile(request: { path: string }): Promise<number>;
+  digestRows(request: { path: string }): Promise<Buffer>;
   /** Drops a synced file from the page cache. */
   uncacheFile(request: { path: string }): Promise<void>;
   /** As `release`, for a handle that holds much memory. With `refills`, its pages serve the next segments. */

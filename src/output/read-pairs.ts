@@ -1,9 +1,7 @@
-import { createHash } from "node:crypto";
 import type { Pool } from "../native/pool.js";
 import type { Key } from "../native/types.js";
 
 const PAGE_BYTES = 4 << 20;
-const WRITE_TIME_BYTES = 8;
 /** In a page, the value size of a tombstone. */
 export const NO_VALUE = 0xffffffff;
 
@@ -48,19 +46,7 @@ export async function* readChanges(pool: Pool, file: string, prefix: Key = ""): 
 
 /** Of a local file of tags or edges. It leaves out the write times, so a run that is repeated gives the same. */
 export async function digestRows(pool: Pool, file: string): Promise<string> {
-  const hash = createHash("sha256");
-  for await (const page of readPages(pool, { file }, "")) {
-    const view = new DataView(page.buffer, page.byteOffset, page.length);
-    for (let at = 0; at < page.length; ) {
-      const size = view.getUint32(at + 4, true);
-      at += 8 + view.getUint32(at, true);
-      if (size === NO_VALUE) continue;
-      at += size;
-      view.setFloat64(at - WRITE_TIME_BYTES, 0);
-    }
-    hash.update(page);
-  }
-  return hash.digest("hex");
+  return (await pool.run("digestRows", { path: file })).toString("hex");
 }
 
 async function* readPages(pool: Pool, from: Table, prefix: Key): AsyncGenerator<Buffer> {

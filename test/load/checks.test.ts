@@ -165,6 +165,19 @@ describe("consent", () => {
     await expectAllPairs();
   });
 
+  test("is needed for the same rows in files that were made anew, and not for other rows", async () => {
+    const { load, output } = await readyToLoad("ids-string");
+    await load();
+    async function loadAnew(edit) {
+      const made = await readyToLoad("ids-string", { edit });
+      writeFileSync(join(made.output, "receipts.json"), readFileSync(join(output, "receipts.json")));
+      return load({}, {}, made.output);
+    }
+    await expect(loadAnew(() => {})).rejects.toThrow("--allow-reload");
+    const { types } = await loadAnew((folder) => appendFileSync(join(folder, "item1.csv"), "another,label\n"));
+    expect(types[0].after).toBe(types[0].before + 1);
+  });
+
   test("given to one cluster does not pass to another whose metad has the same name", async () => {
     const [first, twin] = [await readyToLoad("index-types"), await readyToLoad("index-types")];
     for (const { state } of [first, twin]) state.metadName = { host: "metad", port: 9559 };
