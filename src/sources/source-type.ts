@@ -65,6 +65,8 @@ export interface SourceType<Own extends Source = Source> {
 
   readonly cells?: CellTraits;
   readonly isEndless?: boolean;
+  /** Moves a stream's place back to where a first run starts. False if that is its end, so that nothing was moved. */
+  rewind?(request: SourceRequest, source: Own): Promise<boolean>;
   /** Entries with the same group have one place in their stream between them. */
   groupOf?(source: Own): string | undefined;
   /** Whether it gives only the rows that have one of the wanted columns, so that entries cannot share a read. */

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import zlib from "node:zlib";
 import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
 import { JobError, RunError } from "../../src/base/errors.js";
+import { kafka } from "../../src/sources/kafka/source.js";
 import { entryOf, openEntry, rowsOfGroup } from "../sources/open-entry.js";
 import { copyOf } from "../support/jobs.js";
 import { noPermission, startRecorder } from "./client-runs.js";
@@ -33,12 +34,13 @@ const send = (topic, values, { partition = 0 } = {}) =>
   server.producer({}, (producer) => producer.send({ messages: messagesOf(topic, values, partition) }));
 
 async function follow(it, job?) {
-  const { source, stop } = await openEntry(it, ["id"], job);
+  const { source, stop, request } = await openEntry(it, ["id"], job);
   opened.push(source);
   const iterator = source.read(0)[Symbol.asyncIterator]();
   const groups = [];
   return {
     stop,
+    request,
     groups,
     iterator,
     /** Reads on until `count` more rows have come, and gives their ids. */
@@ -66,6 +68,22 @@ test("a restart goes on from what was acknowledged, and from nowhere else", asyn
   await send("restart", [3]);
   expect(await first.ids(1)).toEqual([3]);
   expect(await (await follow(entry("restart"))).ids(1)).toEqual([3]);
+});
+
+test.each([
+  ["earliest", [1, 2, 3]],
+  ['{"TOPIC":{"0":1}}', [2, 3]],
+])("a group that is rewound starts again at %s", async (start, ids) => {
+  const topic = `rewound-${ids.length}`;
+  await create(topic);
+  await send(topic, [1, 2, 3]);
+  const it = entry(topic, { startingOffsets: start.replace("TOPIC", topic) });
+  const first = await follow(it);
+  await first.ids(ids.length);
+  await first.acknowledge();
+  expect(await kafka.rewind(first.request, { ...it.source, startingOffsets: "latest" })).toBe(false);
+  await kafka.rewind(first.request, it.source);
+  expect(await (await follow(it)).ids(ids.length)).toEqual(ids);
 });
 
 test("`latest` skips the past once, but never what came while the job was down", async () => {

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, expect, test, vi } from "vitest";
 import { JobError, Unavailable } from "../../src/base/errors.js";
 import { openBatchSource } from "../../src/sources/open-source.js";
+import { pulsar } from "../../src/sources/pulsar/source.js";
 import { entryOf, openEntry, rowsOfGroup } from "../sources/open-entry.js";
 import { folderWith } from "../support/jobs.js";
 import { noPermission, startRecorder } from "./client-runs.js";
@@ -37,7 +38,7 @@ const upTo = (count, from = 0) => rowsFrom(count, (index) => from + index);
 const sorted = (ids) => ids.toSorted((a, b) => a - b);
 
 async function follow(it, columns = ["id"], job?) {
-  const { source, stop, events } = await openEntry(it, columns, job);
+  const { source, stop, events, request } = await openEntry(it, columns, job);
   opened.push(source);
   const iterator = source.read(0)[Symbol.asyncIterator]();
   const groups = [];
@@ -53,6 +54,7 @@ async function follow(it, columns = ["id"], job?) {
   }
   return {
     stop,
+    request,
     events,
     groups,
     iterator,
@@ -64,6 +66,18 @@ async function follow(it, columns = ["id"], job?) {
     },
   };
 }
+
+test("a subscription that is rewound starts again at the earliest message", async () => {
+  await send("rewound", [1, 2]);
+  const it = entry("rewound");
+  const first = await follow(it);
+  await first.ids(2);
+  await first.acknowledge();
+  await first.close();
+  await pulsar.rewind(first.request, it.source);
+  await send("rewound", [3]);
+  expect(await (await follow(it)).ids(3)).toEqual([1, 2, 3]);
+});
 
 test("a new run goes on from what was acknowledged, also after the signal to stop", async () => {
   await send("resume", [1, 2]);

@@ -18,14 +18,14 @@ export function entryOf(source, more = {}) {
 export async function openEntry(entry, columns, job = { nebula: { space: "test" }, entries: [entry] }) {
   const events = [];
   const stop = new AbortController();
-  const source = await openBatchSource({
+  const request = {
     job,
     entry,
     columns,
     signal: stop.signal,
     emit: (event) => events.push(event),
-  });
-  return { source, events, stop };
+  };
+  return { source: await openBatchSource(request), events, stop, request };
 }
 
 export function rowsOfGroup({ batches }) {

@@ -18,6 +18,7 @@ import { openSavedState, overlap } from "./saved-state.js";
 import { sendEntry } from "./send-entry.js";
 import { SharedInputs } from "./shared-inputs.js";
 import { sourceFloors } from "./source-floors.js";
+import { StreamRecord } from "./stream-record.js";
 import { beyondVersion1 } from "./version1/limits.js";
 import { Watermark } from "./watermark.js";
 
@@ -102,6 +103,7 @@ async function sendInTurn(run: ClientRun, lanes: Lanes, isLastWork: boolean): Pr
 
 /** Reads until `stopReading`, and then delivers what has been read. */
 async function sendSideBySide(run: ClientRun, stopReading: AbortSignal): Promise<NamedTally[]> {
+  const records = await StreamRecord.openAll(run, run.entries);
   const signal = AbortSignal.any([run.signal, stopReading]);
   const streams: { rendering: Rendering; reader: EntryReader }[] = [];
   try {
@@ -111,7 +113,7 @@ async function sendSideBySide(run: ClientRun, stopReading: AbortSignal): Promise
     }
     const sending = streams.map(async (stream) => {
       const { entry } = stream.rendering;
-      const send = () => withLanes(run, (lanes) => sendEntry(run, { ...stream, lanes }));
+      const send = () => withLanes(run, (lanes) => sendEntry(run, { ...stream, lanes, record: records.get(entry) }));
       return { ...entry, tally: await announced(run, entry, send) };
     });
     await run.stopwatch.time("following streams", () => Promise.allSettled(sending));
@@ -125,9 +127,10 @@ async function sendSideBySide(run: ClientRun, stopReading: AbortSignal): Promise
 async function sendAll(settings: PreparedClient): Promise<SinkOutcome> {
   const endless = settings.entries.filter(isEndless);
   const finite = settings.entries.filter((entry) => !isEndless(entry));
-  const tallies = await withClientRun({ ...settings, entries: finite }, 0, (run) =>
-    withLanes(run, (lanes) => sendInTurn(run, lanes, endless.length === 0)),
-  );
+  const tallies = await withClientRun({ ...settings, entries: finite }, 0, async (run) => {
+    if (finite.length > 0) await StreamRecord.openAll(run, endless);
+    return withLanes(run, (lanes) => sendInTurn(run, lanes, endless.length === 0));
+  });
   if (endless.length > 0) {
     const follow = (run: ClientRun) => sendSideBySide(run, settings.signal);
     tallies.push(...(await withClientRun({ ...settings, entries: endless }, DRAIN_MS, follow)));

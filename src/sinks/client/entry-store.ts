@@ -33,9 +33,9 @@ export class EntryStore<Content extends object> {
     private readonly run: StateContext,
     entry: Entry,
     folder: string,
-    private readonly what: "checkpoint" | "watermark",
+    private readonly what: "checkpoint" | "watermark" | "stream",
+    name = storedNameOf(entry, run.entries, run.job.nebula.space),
   ) {
-    const name = storedNameOf(entry, run.entries, run.job.nebula.space);
     this.location = joinLocation(folder, `${name}.${what}.json`);
     this.ownLocation = joinLocation(folder, `${name}-${clusterDigest(run.job.nebula)}.${what}.json`);
   }
@@ -86,7 +86,10 @@ export class EntryStore<Content extends object> {
   }
 
   private warn(why: string): void {
-    this.run.emit({ kind: "warning", message: `the ${this.what} ${this.location} is ignored, as ${why}` });
+    this.run.emit({
+      kind: "warning",
+      message: `the ${this.what === "stream" ? "record" : this.what} ${this.location} is ignored, as ${why}`,
+    });
   }
 
   /** One graphd in common is enough, as they come and go. Older files name no ports. */

@@ -10,12 +10,14 @@ import type { Rendering } from "./rendering.js";
 import type { SavedState } from "./saved-state.js";
 import { withEndpoints } from "./sent-endpoints.js";
 import { showsSpelling } from "./source-floors.js";
+import type { StreamRecord } from "./stream-record.js";
 import { Witnesses } from "./witnesses.js";
 
 export interface EntryWork extends SavedState {
   readonly rendering: Rendering;
   readonly reader: EntryReader;
   readonly lanes: Lanes;
+  readonly record?: StreamRecord;
   /** Called before the first row is sent, unless the entry resumes. */
   beforeStart?(): Promise<void>;
 }
@@ -29,7 +31,7 @@ function warnOfUnplaced({ emit }: ClientRun, { kind, name, watermark }: Entry, r
 
 /** Sends an entry's rows, from its checkpoint and its watermark on. */
 export async function sendEntry(run: ClientRun, work: EntryWork): Promise<Tally> {
-  const { rendering, reader, lanes, checkpoint, watermark } = work;
+  const { rendering, reader, lanes, checkpoint, watermark, record } = work;
   const { entry } = rendering;
   watermark?.announce();
   const earlier = await checkpoint?.resume(reader.orderFingerprint);
@@ -58,16 +60,20 @@ export async function sendEntry(run: ClientRun, work: EntryWork): Promise<Tally>
     if (!earlier?.isComplete) {
       const settings = { ...rendering.readSettings(watermark?.rule), from: earlier?.next };
       const pieces = withEndpoints(run, entry, settings, (own) => reader.read(own));
-      await new Delivery(run, lanes, rendering, checkpoint && onStored).deliver(pieces, async (piece, more) => {
-        addTo(tally, more);
-        unplaced += piece.result.unplaced;
-        if (isOrdered && piece.result.unmarked > 0) holdsMark = true;
-        note({ next: piece.next, isComplete: false });
-        if (piece.acknowledge !== undefined && more.rejected > 0) await run.rejects.sync();
-        if (piece.acknowledge !== undefined) run.ledger.judgeStream();
-        await piece.acknowledge?.();
-        run.emit({ kind: "progress", stage: `sending ${entry.kind} ${entry.name}`, ...piece.progress });
-      });
+      await new Delivery(run, lanes, rendering, (checkpoint ?? record) && onStored).deliver(
+        pieces,
+        async (piece, more) => {
+          addTo(tally, more);
+          unplaced += piece.result.unplaced;
+          if (isOrdered && piece.result.unmarked > 0) holdsMark = true;
+          note({ next: piece.next, isComplete: false });
+          if (piece.acknowledge !== undefined && more.rejected > 0) await run.rejects.sync();
+          if (piece.acknowledge !== undefined) run.ledger.judgeStream();
+          await record?.save(witnesses);
+          await piece.acknowledge?.();
+          run.emit({ kind: "progress", stage: `sending ${entry.kind} ${entry.name}`, ...piece.progress });
+        },
+      );
     }
     note({ isComplete: true });
   } finally {
@@ -75,6 +81,7 @@ export async function sendEntry(run: ClientRun, work: EntryWork): Promise<Tally>
   }
   run.signal.throwIfAborted();
   await run.rejects.sync();
+  await record?.save(witnesses, true);
   const needsAllRows = watermark !== undefined && showsSpelling(await reader.habits?.());
   if (!holdsMark) await run.ledger.unlessInDoubt(() => watermark?.advance(highest.value, keys(), needsAllRows));
   warnOfUnplaced(run, entry, unplaced + highest.ahead, holdsMark);

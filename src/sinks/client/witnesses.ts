@@ -46,6 +46,11 @@ export class Witnesses {
     this.bar = bar;
   }
 
+  clear(): void {
+    this.ranks.clear();
+    this.bar = -Infinity;
+  }
+
   /** Filled up with those of an earlier run. */
   keys(earlier: readonly string[] = []): string[] {
     const newestFirst = [...this.ranks].sort((a, b) => b[1] - a[1]).map(([key]) => key);

@@ -6,9 +6,9 @@ import { MessageRows } from "../stream/message-rows.js";
 import { GroupOffsets } from "./group-offsets.js";
 import { loadKafkaClient } from "./load-client.js";
 import { type Message, readMessage } from "./message.js";
-import { eachTopic, earliest } from "./settings.js";
+import { eachTopic, earliest, latest, startingOffsetsOf } from "./settings.js";
 import type { KafkaSource } from "./source.js";
-import { groupIdOf } from "./start-offsets.js";
+import { findStart, groupIdOf } from "./start-offsets.js";
 import { type Positions, TopicClient } from "./topic-client.js";
 
 /** Brokers forget offsets that nobody has committed for some days, even if the topic was merely quiet. */
@@ -127,4 +127,21 @@ export async function openKafka(request: SourceRequest, source: KafkaSource): Pr
   }
   const allowance = new Allowance(source);
   return { read: () => interleave(followed.map((topic) => untilStopped(topic, allowance))), close };
+}
+
+export async function rewindKafka(request: SourceRequest, source: KafkaSource): Promise<true> {
+  const wanted = startingOffsetsOf(source);
+  for (const one of eachTopic(source)) {
+    const client = new TopicClient(await loadKafkaClient(), one, groupIdOf(request.job, request.entry, source));
+    try {
+      const reached = await findStart(request, one, client, (await client.describe()).partitions);
+      const first = await client.offsetsAt(earliest);
+      const back = (at: number, partition: number) =>
+        wanted(one.topic, partition) === latest ? at : Math.max(wanted(one.topic, partition), first[partition] ?? 0);
+      await client.commit(reached.map(back));
+    } finally {
+      await client.close();
+    }
+  }
+  return true;
 }

@@ -59,5 +59,7 @@ export const kafka: SourceType<KafkaSource> = {
     startingOffsetsOf(source);
   },
   open: async (request, source) => (await import("./open.js")).openKafka(request, source),
+  rewind: async (request, source) =>
+    source.startingOffsets !== "latest" && (await import("./open.js")).rewindKafka(request, source),
   packages: ["@platformatic/kafka"],
 };

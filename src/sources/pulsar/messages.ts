@@ -22,6 +22,7 @@ const message = protobufMessages(`
   message Flow { optional uint32 consumer = 1; optional uint32 permits = 2; }
   message Outcome { optional uint32 request = 1; optional int32 error = 2; optional string reason = 3; }
   message Close { optional uint32 consumer = 1; optional uint32 request = 2; }
+  message Seek { optional uint32 consumer = 1; optional uint32 request = 2; optional uint64 publishTime = 4; }
   message Empty {}
   message CountPartitions { optional string topic = 1; optional uint32 request = 2; optional bool createsTopic = 6; }
   message Counted {
@@ -42,7 +43,7 @@ const message = protobufMessages(`
     optional Delivery delivery = 9; optional Ack ack = 10; optional Flow flow = 11; optional Outcome success = 13;
     optional Outcome failure = 14; optional Close close = 16; optional Empty ping = 18; optional Empty pong = 19;
     optional CountPartitions countPartitions = 21; optional Counted counted = 22; optional LookUp lookUp = 23;
-    optional Found found = 24; optional ListTopics listTopics = 32; optional Listed listed = 33;
+    optional Found found = 24; optional Seek seek = 28; optional ListTopics listTopics = 32; optional Listed listed = 33;
     optional GetSchema getSchema = 34; optional GotSchema gotSchema = 35; optional Acked acked = 38;
   }
 
@@ -70,6 +71,7 @@ export const commandTypes = {
   pong: 19,
   countPartitions: 21,
   lookUp: 23,
+  seek: 28,
   listTopics: 32,
   getSchema: 34,
 } as const;

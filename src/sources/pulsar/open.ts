@@ -85,3 +85,15 @@ export async function openPulsar(request: SourceRequest, source: PulsarSource): 
   }
   return { read, close };
 }
+
+export async function rewindPulsar(request: SourceRequest, source: PulsarSource): Promise<true> {
+  const brokers = new Brokers(source);
+  const subscription = { name: subscriptionOf(request, source), isDurable: true, wake() {}, share: () => 0 };
+  try {
+    for (const topic of await brokers.topics(request.signal))
+      await new TopicConsumer(brokers, topic, subscription, true).rewind(request.signal);
+    return true;
+  } finally {
+    brokers.close();
+  }
+}

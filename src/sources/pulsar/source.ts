@@ -74,5 +74,7 @@ export const pulsar: SourceType<PulsarSource> = {
   groupOf: (source) => source.predefinedSubscription && `${source.predefinedSubscription} of ${topicsOf(source)}`,
   check: checkSettings,
   open: async (request, source) => (await import("./open.js")).openPulsar(request, source),
+  rewind: async (request, source) =>
+    source.startingOffsets !== "latest" && (await import("./open.js")).rewindPulsar(request, source),
   packages: ["protobufjs"],
 };

@@ -83,6 +83,12 @@ export class TopicConsumer {
     this.acknowledged = id;
   }
 
+  /** Moves the subscription to the oldest message that is left, upon which the broker drops this consumer. */
+  async rewind(signal: AbortSignal): Promise<void> {
+    const seek = ({ connection, consumer }: Link) => connection.ask("seek", { consumer, publishTime: 0 });
+    await this.brokers.patiently(`rewinding ${this.name}`, () => this.linked().then(seek), signal);
+  }
+
   /** Waits until the broker has freed the subscription. If it cannot say so, the connection's end does that. */
   async close(): Promise<void> {
     const { link } = this;

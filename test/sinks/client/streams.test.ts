@@ -1,10 +1,11 @@
 import { once } from "node:events";
 import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { openEntry } from "../../../src/rows/open-entry.js";
 import { groupsOfRows } from "../../../src/sources/batch-builder.js";
 import { batchEntryReader } from "../../../src/sources/batch-entry.js";
+import { kafka } from "../../../src/sources/kafka/source.js";
 import { edge, graphWith, tag } from "./support.js";
 
 const stream = (name) => ({
@@ -47,7 +48,10 @@ test("streams run side by side after the other entries, and deliver what they ha
         [2n, -1n],
       ],
       async () => {
-        const rejects = fs.readFileSync(`${graph.folder}/errors/${graph.filesIn("errors")[0]}/rejects.jsonl`, "utf8");
+        const rejects = fs.readFileSync(
+          `${graph.folder}/errors/${graph.filesIn("errors").at(-1)}/rejects.jsonl`,
+          "utf8",
+        );
         acknowledged[name] = [graph.stored.get(`${name} 1`), rejects.includes(`"name":"${name}"`)];
       },
     );
@@ -106,4 +110,25 @@ test("stopping an entry that would have ended is a failure", async () => {
   graph.onWrite = () => new Promise(() => stop.abort(new Error("SIGTERM")));
   await expect(graph.run({ tags: [tag()] }, { signal: stop.signal })).rejects.toThrow("SIGTERM");
   await expect.poll(() => graph.standIn.state.sessions.size).toBe(0);
+});
+
+test.each([
+  ["is as it was", () => {}, 0],
+  ["was cleared", (graph) => graph.stored.clear(), 1],
+  ["was created anew", (graph) => graph.standIn.state.snapshot.space.id++, 1],
+])("a stream starts again, once, only if it must: the space %s", async (_, change, rewinds) => {
+  const graph = await graphWith({ "t.csv": "id,n\n1,5\n" });
+  const rewind = vi.spyOn(kafka, "rewind").mockResolvedValue(true);
+  onTestFinished(() => rewind.mockRestore());
+  async function* read() {
+    yield await groupOf([[1n, 1n]], async () => {});
+  }
+  // The file's row has the stream's key, and the mapping changes.
+  const run = (more = {}) => graph.run({ tags: [tag(), { ...stream("t"), ...more }] }, {}, withSource(read));
+  await run();
+  change(graph);
+  await run({ trim: false });
+  await run();
+  expect(rewind).toHaveBeenCalledTimes(rewinds);
+  expect(graph.said().includes("starts again at its startingOffsets")).toBe(rewinds > 0);
 });
