@@ -110,3 +110,14 @@ CREATE EDGE INDEX by_e ON e(s(4));
   expect(counts.map(({ written }) => written)).toEqual([ids.length, 1, 2 * ids.length]);
   expect((await pairsIn(join(loaded.folder, "out"))).filter((pair) => /^01.{6}fffe00/.test(pair))).toHaveLength(1);
 });
+
+test.for([
+  ['VERTEX t() VALUES "a\\000b":()', '"a"'],
+  ['EDGE e() VALUES "x"->"a\\000b"@3:()', '"x"->"a"@3'],
+])("an id that storaged cuts at a NUL byte fails the copy: %s", async ([row, key]) => {
+  const schema =
+    "CREATE SPACE cut(partition_num = 2, vid_type = FIXED_STRING(12));\nUSE cut;\nCREATE TAG t();\nCREATE EDGE e();\n";
+  const source = await liveSpace(folderWith({ "schema.ngql": schema, "job.conf": JSON.stringify(jobOf({})) }));
+  await source.execute(`INSERT ${row}`);
+  await expect(copyOf(source, 3)).rejects.toThrow(`an id in ${key} goes on after a NUL byte`);
+});

@@ -5,7 +5,9 @@ import { MetaClient } from "../../cluster/meta-client.js";
 import { metaService } from "../../cluster/meta-service.js";
 import { byHost } from "../../cluster/placement.js";
 import { StorageClient } from "../../cluster/storage-client.js";
+import { fetchStorageFlags } from "../../cluster/storage-flags.js";
 import type { NebulaSettings } from "../../job/job.js";
+import { writesVertexKeys } from "../../job/read-target.js";
 import type { BatchSource, SourceRequest } from "../batch-source.js";
 import { sideBySide } from "../stored/side-by-side.js";
 import { findStoredType } from "../stored/stored-type.js";
@@ -49,11 +51,17 @@ export async function openSpace(request: SourceRequest, source: SpaceSource): Pr
   const { id: spaceId, partitions } = schemas.space;
   const type = findStoredType(request, schemas, source.label);
   const serverVersion = versionOf(await askMeta(signal, (meta) => meta.hosts("storage")), { settings, emit });
-  const requestFor = pageRequests(request, { spaceId, serverVersion }, type);
+  const requestFor = pageRequests(request, schemas.space, serverVersion, type);
   const locate = async (stop: AbortSignal) =>
     byHost(await askMeta(stop, (meta) => meta.call(metaService.getPartsAlloc, { spaceId })));
   const hosts = await locate(signal);
   new StorageClient(settings, signal).requireDistinct(hosts);
+  const isFirst = request.job.entries.find((entry) => entry.source.kind === source.kind)?.key === request.entry.key;
+  const flags = isFirst && hosts[0] ? await fetchStorageFlags(hosts[0].address, settings, signal) : undefined;
+  if (isFirst && writesVertexKeys(serverVersion, flags?.vertexKeys ?? false)) {
+    const message = `Any vertices of ${source.space} that have no tag are left out, as the server cannot list them`;
+    emit({ kind: "warning", message });
+  }
 
   const origin = `nebula://${cluster}/${source.space}: ${source.label}`;
   const scan = { origin, settings, hosts, locate, requestFor, hasAnswered: false };

@@ -7,10 +7,11 @@ import { addon } from "../../native/addon.js";
 import type { ColumnBatch } from "../../native/column-batch.js";
 import type { Key } from "../../native/types.js";
 import { quoteString } from "../../space/quote.js";
-import { type Column, type ColumnType, versionAtLeast } from "../../space/space.js";
+import { type Column, type ColumnType, type Snapshot, versionAtLeast } from "../../space/space.js";
 import type { SourceRequest } from "../batch-source.js";
 import { KEY_COLUMNS, type StoredType } from "../stored/stored-type.js";
 import { entryError } from "../wanted-columns.js";
+import { cutIdError, keysWithoutRows } from "./cut-ids.js";
 
 /** Where a scan stands. It holds at any replica. */
 export interface Position {
@@ -56,9 +57,11 @@ const cursors = map(i32, struct({ key: [1, latin1, "optional"] }));
 
 export function pageRequests(
   request: SourceRequest,
-  { spaceId, serverVersion }: { readonly spaceId: number; readonly serverVersion: string },
-  { kind, schema, wanted }: StoredType,
+  { id: spaceId, vid }: Snapshot["space"],
+  serverVersion: string,
+  stored: StoredType,
 ): PageRequest {
+  const { kind, schema, wanted } = stored;
   const keyColumns = KEY_COLUMNS[kind];
   const places = [...new Set([...keyColumns.keys(), ...wanted])];
   const columns = places.slice(keyColumns.length).map((place) => schema.columns[place - keyColumns.length] as Column);
@@ -69,10 +72,11 @@ export function pageRequests(
   // From 3.0, a vertex's id also comes unasked.
   const unasked = isVersion3 && kind === "tag" ? 1 : 0;
   const keyWidth = unasked + keyColumns.length;
+  const checked = vid.type === "int64" ? [] : [...keyColumns.keys()];
   const layout = {
     types: [...Array<ColumnType>(keyWidth).fill("int64"), ...columns.map(({ type }) => type)],
     keyWidth,
-    wanted: wanted.map((place) => unasked + places.indexOf(place)),
+    wanted: [...wanted, ...checked].map((place) => unasked + places.indexOf(place)),
   };
   const type = { id: schema.id, properties: [...keyColumns, ...columns.map(({ name }) => name)] };
   const name = kind === "tag" ? "scanVertex" : "scanEdge";
@@ -99,17 +103,21 @@ export function pageRequests(
     return { table: isKnown ? answer.table : undefined, after: answer.cursors?.get(partition) };
   }
 
-  return async (storage, host, from, limit) => {
+  return async function page(storage, host, from, limit, suspects: readonly string[] = []): Promise<Page> {
     const { table, after } = await ask(storage, host, from, limit);
     if (table === undefined || after === undefined) {
       const message = `storaged ${host.name} does not know ${kind} ${schema.name} as metad described it. Has its schema changed?`;
       throw new ClusterError(message, "retryable", 0);
     }
     const { batch, size, lastKey, cutId } = table.rows;
-    if (cutId !== undefined) {
-      const message = `ids at ${quoteString(cutId)} differ only after a NUL byte, where storaged cuts them: delete or rename those`;
-      throw new ClusterError(message, "fatal", 0);
-    }
-    return { batch, bytes: size, next: after.key ? { ...from, cursor: after.key, lastKey } : undefined };
+    if (cutId !== undefined) throw cutIdError(quoteString(cutId));
+    const place = { ...stored, spaceId, partition: from.partition, idLength: vid.length };
+    const absent = await keysWithoutRows(storage, host, place, batch.columns.slice(wanted.length));
+    const cut = absent.find((key) => suspects.includes(key));
+    if (cut !== undefined) throw cutIdError(cut);
+    // A row may just have expired, and the next scan then lacks it too.
+    if (absent.length > 0) return page(storage, host, from, limit, absent);
+    const next = after.key ? { ...from, cursor: after.key, lastKey } : undefined;
+    return { batch: { ...batch, columns: batch.columns.slice(0, wanted.length) }, bytes: size, next };
   };
 }

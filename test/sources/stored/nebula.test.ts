@@ -166,10 +166,29 @@ describe("scanning", () => {
   test.for([
     [[{ _vid: "a", n: { nVal: 2 } }], /a value that no property can have/],
     [[{ _vid: "a", n: {} }], /a value that no property can have/],
-    [[...numbered(1, 16), numbered(1, 16)[15]], /"p1-00015" differ only after a NUL byte/],
+    [[...numbered(1, 16), numbered(1, 16)[15]], /"p1-00015" goes on after a NUL byte/],
+    [[{ _vid: "a\0b", n: 1n }], /"a" goes on after a NUL byte/],
   ])("rows that cannot be copied as they are fail the run: %#", async ([bad, message]) => {
     const { keys } = await scriptedSpace(snapshot, [bad, [], []]);
     await expect(copy(snapshot, keys)).rejects.toThrow(message);
+  });
+
+  test("a row that expires while it is read is not taken for one with a cut id", async () => {
+    const { keys } = await scriptedSpace(snapshot, [
+      [
+        { _vid: "a", n: 1n, expires: true },
+        { _vid: "b", n: 2n },
+      ],
+      [],
+      [],
+    ]);
+    expect(await idsIn(await copy(snapshot, keys))).toEqual(["b"]);
+  });
+
+  test.for(["3.1.0", "3.8.0"])("a copy tells if %s can have vertices with no tag", async (serverVersion) => {
+    const { keys } = await scriptedSpace({ ...snapshot, serverVersion }, rows);
+    const { warnings } = (await copy(snapshot, keys)).summary;
+    expect(warnings.filter((text) => text.includes("have no tag"))).toHaveLength(serverVersion === "3.1.0" ? 1 : 0);
   });
 
   test("the job's ways to its own storage hosts are not those to another cluster's", async () => {

@@ -79,6 +79,15 @@ export async function scriptedSpace(snapshot, rowsByPartition, { hosts = 1, befo
   const partitions = rowsByPartition.map((_, place) => place + 1);
   const serve = (host: number) =>
     serveThrift([
+      handle(storageService.getProps, ({ request: { items } }) => {
+        const [[partition, keys]] = items;
+        const ids = new Set(rowsByPartition[partition - 1].flatMap((row) => (row.expires ? [] : row._vid)));
+        rowsByPartition[partition - 1] = rowsByPartition[partition - 1].filter((row) => !row.expires);
+        const rows = keys.flatMap(({ values: [id] }) =>
+          ids.has(id.sVal.replace(/\0+$/, "")) ? { values: [id, id] } : [],
+        );
+        return { outcome: { failures: [] }, data: { rows } };
+      }),
       handle(scanVertex, async ({ request: { cursors, types, limit, fromFollower } }) => {
         const [[partition, { key }]] = cursors;
         const call = { host, partition, start: Number(key), limit: Number(limit), fromFollower };
@@ -90,6 +99,7 @@ export async function scriptedSpace(snapshot, rowsByPartition, { hosts = 1, befo
         const end = call.start + call.limit;
         const rows = all
           .slice(call.start, end)
+          .map((row) => ({ ...row, _vid: row._vid.replace(/\0.*/s, "") }))
           .map((row) => ({ values: ["_vid", ...properties].map((name) => toValue(row[name])) }));
         return {
           outcome: { failures: [] },
