@@ -203,6 +203,7 @@ class Parser {
     if (text === "true" || text === "false") return { kind: "boolean", text, at };
     if (this.tokens.touchesComment && !NUMBER.test(text)) {
       const message = "# or // starts a comment in the middle of this value: if it is part of the value, add quotes";
+      if (this.tokens.cutsValue) refuse(at, `${message}, and otherwise a space before it`);
       this.context.warnings.push({ ...at, message });
     }
     return { kind: text === "null" ? "null" : NUMBER.test(text) ? "number" : "string", text, at };

@@ -10,6 +10,8 @@ export interface Token {
 const BLANK = String.raw`\t\v\f\r\x1c-\x1f\p{Z}\ufeff`;
 const SPACE = new RegExp(`[${BLANK}]+`, "uy");
 const COMMENT = /(?:#|\/\/)[^\n]*/y;
+/** A comment that is one word, or a part of one with more keys after it, was hardly meant as a comment. */
+const REST_OF_VALUE = /(?:#|\/\/)[!-~]*(?:(?<=,)|\s*$|\s+(?:#|\/\/))/my;
 const SYMBOL = /\$\{\??|\+=|[{}[\]:=,]/y;
 /** The one place where `+` may stand unquoted. */
 const SIGNED_EXPONENT = /-?\d+(?:\.\d*)?[eE]\+\d+/y;
@@ -62,6 +64,11 @@ export class Tokens {
   /** Whether a comment starts right where the token just taken ends. */
   get touchesComment(): boolean {
     return this.text[this.offset] === "#" || this.text.startsWith("//", this.offset);
+  }
+
+  get cutsValue(): boolean {
+    REST_OF_VALUE.lastIndex = this.offset;
+    return REST_OF_VALUE.test(this.text);
   }
 
   private scan(): Token {

@@ -54,6 +54,10 @@ export function jsonFormat(source: JsonSource): TextFormat {
     encoding,
     unwrap: (entry, location) =>
       records === undefined ? undefined : (chunks, notes) => recordsIn(chunks, { entry, location, records }, notes),
+    async settle(...what) {
+      await (await import("./misspelt-keys.js")).refuseMisspeltKeys(...what);
+      return {};
+    },
     chooseLayout: (request) => chooseLayout(request, source),
   };
 }

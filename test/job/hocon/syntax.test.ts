@@ -42,6 +42,9 @@ describe("syntax", () => {
     ["[1]", 1, /holds a list/],
     ["a: x [1]", 1, /cannot be joined/],
     ["a: [{b += 1}]", 1, /inside a list/],
+    ["path: /data/run#2/a.csv", 1, /starts a comment/],
+    ["path: data//2024 # today", 1, /starts a comment/],
+    ["prefix: user#, field: id", 1, /starts a comment/],
   ])("refuses %j at line %i", async (text, line, message) => {
     expect(await problemsOf(() => hocon(text))).toEqual([
       { file: "/job.conf", line, message: expect.stringMatching(message) },
@@ -51,7 +54,8 @@ describe("syntax", () => {
   it.each([
     ["a: [{x: 1} {y: 2}]", { a: [{ x: 1, y: 2 }] }, /one merged entry/],
     ["a: [1];", { a: [1] }, /after the closing bracket/],
-    ["pswd: ab#cd", { pswd: "ab" }, /starts a comment/],
+    ["name: a#the tag", { name: "a" }, /starts a comment/],
+    ["name: a#标签", { name: "a" }, /starts a comment/],
   ])("reads %j as HOCON demands, with a warning", (text, expected, message) => {
     const loader = new Loader("/");
     expect(hocon(text, { loader })).toEqual(expected);

@@ -8,6 +8,7 @@ import { jsonKeysOf } from "../../../src/sources/json/init/row-keys.js";
 import { withFormat } from "../../../src/sources/open-source.js";
 import { TextFile } from "../../../src/sources/text/text-file.js";
 import { folderWith, jobOf } from "../../support/jobs.js";
+import { loadText } from "../../support/text-jobs.js";
 
 async function keysIn(data) {
   const folder = folderWith({ data });
@@ -36,4 +37,21 @@ test.each([
 ])("keys are found after a long row and a bad one, in a %s file", async (_, pack) => {
   const text = `{"a":1}\n{"long":"${"x".repeat(9 << 20)}"}\n{"bad":\n{"last":{"inner":1}}`;
   expect(await keysIn(pack(text))).toEqual(["a", "long", "last"]);
+});
+
+test.each([
+  ["user_name", "userName"],
+  ["adress", "address"],
+  ["nmae", "name"],
+])("%s, which no row has, is not loaded as NULL where the rows have %s", async (name, key) => {
+  const [row, keys] = [`{"id":"a","${key}":"x"}\n`, { json: true, properties: `${name} string` }];
+  await expect(loadText(row, keys)).rejects.toThrow(`no row has the key "${name}": did you mean "${key}"?`);
+  const late = await loadText({ a: row, b: `${row.repeat(30_000)}{"id":"b","${name}":"y"}` }, keys);
+  expect(late.rows.flat()).toEqual(["a", null, "b", "y"]);
+});
+
+test("an optional key may be missing from all rows", async () => {
+  const properties = "phone2 string, lat string, note string, notes string";
+  const { rows, warnings } = await loadText('{"id":"a","phone1":"1","alt":"2","note":"3"}', { json: true, properties });
+  expect([rows, warnings.length]).toEqual([[["a", null, null, "3", null]], 3]);
 });
