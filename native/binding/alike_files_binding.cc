@@ -44,14 +44,13 @@ bool readIfAlike(const ListedFile& file, const CsvLikeness& likeness, std::strin
 
 const Exported readAlikeFiles("readAlikeFiles", [](Argument request) {
   const Argument from = request["likeness"];
-  CsvLikeness likeness{readDialect(from["dialect"]), std::string(from["opening"].bytes()),
-                       static_cast<size_t>(from["width"].number()), static_cast<size_t>(from["sampleRows"].number()),
-                       from["hasCrlf"].flag()};
+  CsvLikeness likeness{readDialect(from["dialect"]), std::string(from["opening"].bytes()), from["width"].size(),
+                       from["sampleRows"].size(), from["hasCrlf"].flag()};
   auto files = request["files"].list([](Argument file) {
     return ListedFile{file["location"].text(), file["stamp"].text(), file["revision"].optionalText(),
-                      static_cast<size_t>(file["size"].number())};
+                      file["size"].size()};
   });
-  return offThread(request.env(), [likeness = std::move(likeness), files = std::move(files)] {
+  return offThread(request, [likeness = std::move(likeness), files = std::move(files)] {
     auto rows = std::make_shared<std::string>();
     size_t total = 0;
     for (const ListedFile& file : files) total += file.size;
@@ -62,10 +61,7 @@ const Exported readAlikeFiles("readAlikeFiles", [](Argument request) {
       if (areAlike.back()) rows->append(text, likeness.opening.size(), file.size - likeness.opening.size());
     }
     return [rows, areAlike](Napi::Env env) {
-      Napi::Object result = Napi::Object::New(env);
-      result.Set("rows", toSharedBytes(env, rows));
-      result.Set("areAlike", toBytes(env, areAlike));
-      return result;
+      return toObject(env, {{"rows", toSharedBytes(env, rows)}, {"areAlike", toBytes(env, areAlike)}});
     };
   });
 });

@@ -7,9 +7,8 @@ namespace bulk {
 namespace {
 
 const Exported pointCell("pointCell", [](Argument point) {
-  const auto degrees = [&](const char* name) { return point[name].value().As<Napi::Number>().DoubleValue(); };
   std::string field;
-  append(field, bigEndian(s2LeafCell(degrees("x"), degrees("y"))));
+  append(field, bigEndian(s2LeafCell(point["x"].real(), point["y"].real())));
   return toKey(point.env(), field);
 });
 

@@ -67,10 +67,8 @@ const Exported collectCells("collectCells", [](Argument request) {
   return submit(request, [=](const Cancellation&) {
     auto collector = std::make_shared<CellCollector>(cellCount);
     return [collector, outcome = readInput(input, *collector)](Napi::Env env) {
-      Napi::Object result = toReadResult(env, outcome, *collector);
-      result.Set("columns", toArray(env, collector->columns, toColumn));
-      result.Set("rowLines", toBytes(env, collector->lines));
-      return result;
+      return extended(toReadResult(env, outcome, *collector), {{"columns", toArray(env, collector->columns, toColumn)},
+                                                               {"rowLines", toBytes(env, collector->lines)}});
     };
   });
 });
@@ -104,11 +102,8 @@ const Exported surveyCells("surveyCells", [](Argument request) {
   return submit(request, [=](const Cancellation&) {
     auto survey = std::make_shared<SpellingSurvey>(input.stage ? *input.stage->stored : *input.readings, columns);
     return [survey, outcome = readInput(input, *survey)](Napi::Env env) {
-      Napi::Object result = toReadResult(env, outcome, *survey);
-      result.Set("accepted", survey->rows);
-      result.Set("cuts", 0);
-      result.Set("counts", toArray(env, survey->columns, toCounts));
-      return result;
+      return extended(toReadResult(env, outcome, *survey),
+                      {{"accepted", survey->rows}, {"cuts", 0}, {"counts", toArray(env, survey->columns, toCounts)}});
     };
   });
 });

@@ -7,11 +7,9 @@ namespace {
 
 template <typename ColumnarFile>
 Napi::Object toFooter(Napi::Env env, const std::shared_ptr<const ColumnarFile>& file) {
-  Napi::Object result = Napi::Object::New(env);
-  result.Set("handle", toHandle(env, file));
-  result.Set("columns", toArray(env, file->root.children, [](Napi::Env, const auto& column) { return column.name; }));
-  result.Set("groupRows", toArray(env, file->groupRows));
-  return result;
+  const auto names = toArray(env, file->root.children, [](Napi::Env, const auto& column) { return column.name; });
+  return toObject(env,
+                  {{"handle", toHandle(env, file)}, {"columns", names}, {"groupRows", toArray(env, file->groupRows)}});
 }
 
 const Exported openParquet("openParquet", [](Argument request) {
@@ -43,9 +41,8 @@ template <typename ColumnarFile, auto cut>
 Napi::Value submitCut(Argument request) {
   const parquet::CutRequest<ColumnarFile> asked{
       request["file"].handle<const ColumnarFile>(),
-      std::make_shared<const std::vector<parquet::Wanted>>(request["wanted"].list(readWanted)),
-      static_cast<size_t>(request["group"].number()), static_cast<uint32_t>(request["skipRows"].number()),
-      static_cast<size_t>(request["sliceBytes"].number())};
+      std::make_shared<const std::vector<parquet::Wanted>>(request["wanted"].list(readWanted)), request["group"].size(),
+      static_cast<uint32_t>(request["skipRows"].number()), request["sliceBytes"].size()};
   return submit(request, [asked](const Cancellation&) {
     return [slices = cut(asked)](Napi::Env env) { return toArray(env, slices, toSlice); };
   });

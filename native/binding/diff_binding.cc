@@ -21,11 +21,7 @@ const Exported diff("diffTables", [](Argument request) {
                         request["sessionId"].text()};
   return submit(request, [=](const Cancellation& cancellation) {
     return [diff = diffTables(*space, range, cancellation)](Napi::Env env) {
-      Napi::Object result = Napi::Object::New(env);
-      result.Set("keys", diff.table.keys);
-      result.Set("tombstones", diff.table.tombstones);
-      result.Set("bytes", diff.table.bytes);
-      result.Set("crc", diff.table.crc);
+      Napi::Object result = toTable(env, diff.table);
       for (const auto fate : {TableDiff::Added, TableDiff::Changed, TableDiff::Deleted}) {
         result.Set(kFateNames[fate], toCounts(env, diff.counts[fate]));
       }

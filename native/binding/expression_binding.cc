@@ -64,8 +64,7 @@ const Exported makeProgram("makeProgram", [](Argument from) {
   if (from["filter"].given()) program->filter = readNode(from["filter"], true, program->constants);
   program->filtersFirst = from["filtersFirst"].flag();
   program->outputs = from["outputs"].list([](Argument output) {
-    return Program::Output{output["name"].text(), output["isComputed"].flag(),
-                           static_cast<size_t>(output["place"].number())};
+    return Program::Output{output["name"].text(), output["isComputed"].flag(), output["place"].size()};
   });
   program->isTyped = from["isTyped"].flag();
   program->picksItems = from["picksItems"].flag();

@@ -45,12 +45,10 @@ const Exported sampleJson("sampleJson", [](Argument request) -> Napi::Value {
   const std::vector<Cell> absent = request["layout"]["names"].list([](Argument) { return Cell::null(); });
   KeyCollector keys;
   const TextSpan span = readJson(window, readJsonLayout(request["layout"]), absent, keys, &keys.ofRow);
-  Napi::Object result = Napi::Object::New(request.env());
-  result.Set("seen", toArray(request.env(), span.seen, [](Napi::Env, bool seen) { return seen; }));
-  result.Set("keys", toArray(request.env(), keys.inOrder, [](Napi::Env, const std::string& key) { return key; }));
-  result.Set("end", span.end - text.data());
-  result.Set("hasFault", span.fault != nullptr);
-  return result;
+  return toObject(request.env(), {{"seen", toArray(request.env(), span.seen)},
+                                  {"keys", toArray(request.env(), keys.inOrder)},
+                                  {"end", span.end - text.data()},
+                                  {"hasFault", span.fault != nullptr}});
 });
 
 struct Picker {
@@ -90,10 +88,7 @@ const Exported pickJson("pickJson", [](Argument request) -> Napi::Value {
     kinds.Set(place, static_cast<int>(parser.cells()[place].kind));
     values.Set(place, parser.hasExactKey(place) ? toValue(env, parser.cells()[place]) : env.Undefined());
   }
-  Napi::Object result = Napi::Object::New(env);
-  result.Set("kinds", kinds);
-  result.Set("values", values);
-  return result;
+  return toObject(env, {{"kinds", kinds}, {"values", values}});
 });
 
 }  // namespace

@@ -15,7 +15,7 @@ const Exported gssOpen("gssOpen", [](Argument request) {
 // Logins also happen where there is no pool.
 const Exported gssStep("gssStep", [](Argument request) {
   const auto context = request["context"].handle<GssContext>();
-  return offThread(request.env(), [context, given = std::string(request["token"].bytes())] {
+  return offThread(request, [context, given = request["token"].bytes()] {
     return [context, token = context->step(given)](Napi::Env env) {
       return toObject(env, {{"token", toBytes(env, token)}, {"isEstablished", context->isEstablished()}});
     };

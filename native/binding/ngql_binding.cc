@@ -10,7 +10,7 @@ namespace {
 
 RowForm readForm(Argument from) {
   const auto readValue = [](Argument value) {
-    return RowForm::Value{static_cast<size_t>(value["column"].number()), value["before"].text(),
+    return RowForm::Value{value["column"].size(), value["before"].text(),
                           value["whenNull"].optionalText().value_or("")};
   };
   return {from["opening"].text(),
@@ -23,8 +23,7 @@ RowForm readForm(Argument from) {
 
 std::optional<WatermarkRule> readWatermarkRule(Argument from) {
   if (!from.given()) return std::nullopt;
-  const auto real = [&](const char* name) { return from[name].value().As<Napi::Number>().DoubleValue(); };
-  return WatermarkRule{static_cast<size_t>(from["cell"].number()), real("floor"), real("latestTime")};
+  return WatermarkRule{from["cell"].size(), from["floor"].real(), from["latestTime"].real()};
 }
 
 template <typename Number>
@@ -35,15 +34,13 @@ Napi::Value toNumbers(Napi::Env env, const std::vector<Number>& numbers) {
 }
 
 Napi::Value toLane(Napi::Env env, const Lane& lane) {
-  Napi::Object object = Napi::Object::New(env);
-  object.Set("text", toBytes(env, lane.text));
-  object.Set("ends", toNumbers(env, lane.ends));
-  object.Set("keyEnds", toNumbers(env, lane.keyEnds));
-  object.Set("lines", toNumbers(env, lane.lines));
-  object.Set("keyHashes", toNumbers(env, lane.keyHashes));
-  object.Set("marks", toNumbers(env, lane.marks));
-  object.Set("modes", toNumbers(env, lane.modes));
-  return object;
+  return toObject(env, {{"text", toBytes(env, lane.text)},
+                        {"ends", toNumbers(env, lane.ends)},
+                        {"keyEnds", toNumbers(env, lane.keyEnds)},
+                        {"lines", toNumbers(env, lane.lines)},
+                        {"keyHashes", toNumbers(env, lane.keyHashes)},
+                        {"marks", toNumbers(env, lane.marks)},
+                        {"modes", toNumbers(env, lane.modes)}});
 }
 
 const Exported renderRows("renderRows", [](Argument request) {
@@ -62,10 +59,8 @@ const Exported renderRows("renderRows", [](Argument request) {
     return [renderer, rules, outcome, unplaced = gate.unplaced, unmarked = gate.unmarked](Napi::Env env) {
       Napi::Object result = toConvertResult(env, outcome, *renderer);
       addFindings(*rules, result);
-      result.Set("lanes", toArray(env, renderer->lanes, toLane));
-      result.Set("unplaced", unplaced);
-      result.Set("unmarked", unmarked);
-      return result;
+      return extended(
+          result, {{"lanes", toArray(env, renderer->lanes, toLane)}, {"unplaced", unplaced}, {"unmarked", unmarked}});
     };
   });
 });

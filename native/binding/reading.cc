@@ -100,10 +100,7 @@ Napi::Object toReadResult(Napi::Env env, const InputOutcome& outcome, RejectingS
 }
 
 Napi::Object toConvertResult(Napi::Env env, const InputOutcome& outcome, RowConverter& converter) {
-  Napi::Object result = toReadResult(env, outcome, converter);
-  result.Set("accepted", converter.accepted);
-  result.Set("cuts", converter.cuts);
-  return result;
+  return extended(toReadResult(env, outcome, converter), {{"accepted", converter.accepted}, {"cuts", converter.cuts}});
 }
 
 Napi::Value toColumn(Napi::Env env, const CellCollector::Column& column) {

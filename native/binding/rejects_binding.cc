@@ -46,7 +46,7 @@ const Exported spellRejects("spellRejects", [](Argument request) -> Napi::Value 
 const Exported spendRejects("spendRejects", [](Argument request) {
   RejectLines pending(request);
   request["rejects"].take();
-  return offThread(request.env(), [pending = std::move(pending)] {
+  return offThread(request, [pending = std::move(pending)] {
     return
         [lines = std::make_shared<std::string>(pending.lines())](Napi::Env env) { return toSharedBytes(env, lines); };
   });

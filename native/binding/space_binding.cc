@@ -21,8 +21,7 @@ Column readColumn(Argument from) {
 
 Index readIndex(Argument from) {
   return {static_cast<int32_t>(from["id"].number()), from["fields"].list([](Argument field) {
-            return IndexField{static_cast<size_t>(field["column"].number()),
-                              static_cast<uint32_t>(field["length"].number())};
+            return IndexField{field["column"].size(), static_cast<uint32_t>(field["length"].number())};
           })};
 }
 
@@ -50,8 +49,6 @@ const Exported makeSpace("makeSpace", [](Argument from) {
   return toHandle(from.env(), space);
 });
 
-size_t readCell(Argument cell) { return cell.number(); }
-
 Mapping::Mode readMode(Argument from) {
   return {from["action"].choice<RowAction>({"write", "remove", "removeVertex"}), from["values"].list(&Argument::text)};
 }
@@ -64,7 +61,7 @@ const Exported makeMapping("makeMapping", [](Argument from) {
   mapping->readings = from["readings"].handle<const CellReadings>();
   mapping->cellCount = mapping->readings->cells.size();
   mapping->ids = from["ids"].list([](Argument id) {
-    return Mapping::Id{readCell(id["cell"]), id["hashed"].flag(), id["prefix"].optionalText(), id["isUuid"].flag()};
+    return Mapping::Id{id["cell"].size(), id["hashed"].flag(), id["prefix"].optionalText(), id["isUuid"].flag()};
   });
   mapping->rankCell = from["rankCell"].numberOr(-1);
   mapping->properties = from["properties"].list([](Argument property) {

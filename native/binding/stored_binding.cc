@@ -8,10 +8,6 @@
 namespace bulk {
 namespace {
 
-std::vector<size_t> wantedOf(Argument request) {
-  return request["wanted"].list([](Argument place) { return static_cast<size_t>(place.number()); });
-}
-
 Napi::Object withBatch(Napi::Env env, const StoredCells& cells) {
   return toObject(
       env, {{"batch", toObject(env, {{"rows", cells.rows}, {"columns", toArray(env, cells.columns, toColumn)}})}});
@@ -21,8 +17,8 @@ const Exported scannedCells("scannedCells", [](Argument request) -> Napi::Value 
   const auto typeOf = [](Argument type) {
     return type.text() == "float" ? Type::Float : type.text() == "timestamp" ? Type::Timestamp : Type::String;
   };
-  const ScanLayout layout{request["types"].list(typeOf), static_cast<size_t>(request["keyWidth"].number())};
-  StoredCells cells(layout.types.size(), wantedOf(request));
+  const ScanLayout layout{request["types"].list(typeOf), request["keyWidth"].size()};
+  StoredCells cells(layout.types.size(), request["wanted"].list(&Argument::size));
   const auto [size, lastKey, cutId] = addScannedRows(request["bytes"].bytes(), layout, request["lastKey"].key(), cells);
   Napi::Object result = withBatch(request.env(), cells);
   result.Set("size", size);
@@ -37,7 +33,7 @@ const Exported tableCells("tableCells", [](Argument request) {
   if (schema == nullptr) throw Failure("the space has no such tag or edge type");
   const size_t pageBytes = request["pageBytes"].number();
   return submit(request, [=, path = request["path"].text(), from = request["from"].key(),
-                          wanted = wantedOf(request)](const Cancellation& cancellation) {
+                          wanted = request["wanted"].list(&Argument::size)](const Cancellation& cancellation) {
     auto cells = std::make_shared<StoredCells>(widthOf(*schema), wanted);
     std::string next;
     scanTable(path, from, [&](std::string_view key, std::string_view value) {

@@ -27,19 +27,13 @@ const Exported uncache("uncacheFile", [](Argument request) {
   });
 });
 
-void appendPair(std::string& page, std::string_view key, std::string_view value) {
-  append(page, static_cast<uint32_t>(key.size()));
-  append(page, static_cast<uint32_t>(value.size()));
-  page.append(key).append(value);
-}
-
 // In a page, the value size of a tombstone.
 constexpr uint32_t kNoValue = UINT32_MAX;
 
-void appendTombstone(std::string& page, std::string_view key) {
-  append(page, static_cast<uint32_t>(key.size()));
-  append(page, kNoValue);
-  page.append(key);
+void appendPair(std::string& page, std::string_view key, std::string_view value, bool isTombstone = false) {
+  append<uint32_t>(page, key.size());
+  append<uint32_t>(page, isTombstone ? kNoValue : value.size());
+  page.append(key).append(isTombstone ? "" : value);
 }
 
 const Exported writePage("writePage", [](Argument request) {
@@ -59,14 +53,7 @@ const Exported writePage("writePage", [](Argument request) {
         rest.remove_prefix(valueSize);
       }
     }
-    return [table = writer.finish()](Napi::Env env) {
-      Napi::Object result = Napi::Object::New(env);
-      result.Set("keys", table.keys);
-      result.Set("tombstones", table.tombstones);
-      result.Set("bytes", table.bytes);
-      result.Set("crc", table.crc);
-      return result;
-    };
+    return [table = writer.finish()](Napi::Env env) { return toTable(env, table); };
   });
 });
 
@@ -89,7 +76,7 @@ const Exported readPage("readPage", [](Argument request) {
     const auto take = [&](std::string_view key, std::string_view value, bool isTombstone = false) {
       if (key.substr(0, prefix.size()) != prefix) return false;
       if (page.size() >= pageSize) return next = key, false;
-      isTombstone ? appendTombstone(page, key) : appendPair(page, key, value);
+      appendPair(page, key, value, isTombstone);
       return true;
     };
     if (isDatabase) {
@@ -98,8 +85,7 @@ const Exported readPage("readPage", [](Argument request) {
       for (TableCursor pair(path, from); pair.isValid && take(pair.key, pair.value, pair.isTombstone);) pair.next();
     }
     return [page = std::move(page), next](Napi::Env env) {
-      Napi::Object result = Napi::Object::New(env);
-      result.Set("page", toBytes(env, page));
+      Napi::Object result = toObject(env, {{"page", toBytes(env, page)}});
       if (!next.empty()) result.Set("next", toKey(env, next));
       return result;
     };
@@ -120,14 +106,12 @@ const Exported audit("auditTable", [](Argument request) {
   const uint32_t head = load<uint32_t>(request["head"].key().data());
   return submit(request, [=, path = request["path"].text()](const Cancellation& cancellation) {
     return [audit = auditTable(*space, path, head, cancellation)](Napi::Env env) {
-      Napi::Object result = Napi::Object::New(env);
-      result.Set("keys", audit.keys);
-      result.Set("firstKey", toKey(env, audit.firstKey));
-      result.Set("lastKey", toKey(env, audit.lastKey));
-      result.Set("counts", toCounts(env, audit.counts));
-      result.Set("tombstones", audit.tombstoneKeys);
-      result.Set("tombstoneCounts", toCounts(env, audit.tombstones));
-      return result;
+      return toObject(env, {{"keys", audit.keys},
+                            {"firstKey", toKey(env, audit.firstKey)},
+                            {"lastKey", toKey(env, audit.lastKey)},
+                            {"counts", toCounts(env, audit.counts)},
+                            {"tombstones", audit.tombstoneKeys},
+                            {"tombstoneCounts", toCounts(env, audit.tombstones)}});
     };
   });
 });
@@ -140,14 +124,13 @@ const Exported looseEnds("countLooseEnds", [](Argument request) {
     return [space, found = countLooseEnds(*space, tagFiles, edgeFiles, cancellation)](Napi::Env env) {
       Napi::Object result = Napi::Object::New(env);
       for (const auto& [id, ends] : found) {
-        Napi::Object object = Napi::Object::New(env);
-        object.Set("edges", ends.edges);
-        object.Set("idsJson", toArray(env, ends.vids, [&](Napi::Env, const std::string& vid) {
-                     std::string json;
-                     appendVidJson(*space, vid, LongIntegers::Bare, json);
-                     return json;
-                   }));
-        result.Set(std::to_string(id), object);
+        const auto toId = [&](Napi::Env, const std::string& vid) {
+          std::string json;
+          appendVidJson(*space, vid, LongIntegers::Bare, json);
+          return json;
+        };
+        result.Set(std::to_string(id),
+                   toObject(env, {{"edges", ends.edges}, {"idsJson", toArray(env, ends.vids, toId)}}));
       }
       return result;
     };

@@ -28,6 +28,8 @@ class Argument {
   bool given() const { return !value_.IsUndefined() && !value_.IsNull(); }
   bool flag() const { return value_.ToBoolean(); }
   int64_t number() const { return value_.As<Napi::Number>().Int64Value(); }
+  size_t size() const { return number(); }
+  double real() const { return value_.As<Napi::Number>().DoubleValue(); }
   int64_t numberOr(int64_t otherwise) const { return given() ? number() : otherwise; }
   std::string text() const { return value_.As<Napi::String>().Utf8Value(); }
   std::optional<std::string> optionalText() const { return given() ? std::optional(text()) : std::nullopt; }
@@ -104,10 +106,13 @@ struct ObjectMember {
   std::function<void(Napi::Object)> setIn;
 };
 
-inline Napi::Object toObject(Napi::Env env, std::initializer_list<ObjectMember> members) {
-  Napi::Object object = Napi::Object::New(env);
+inline Napi::Object extended(Napi::Object object, std::initializer_list<ObjectMember> members) {
   for (const ObjectMember& member : members) member.setIn(object);
   return object;
+}
+
+inline Napi::Object toObject(Napi::Env env, std::initializer_list<ObjectMember> members) {
+  return extended(Napi::Object::New(env), members);
 }
 
 template <typename Items, typename Convert>
@@ -121,6 +126,12 @@ Napi::Array toArray(Napi::Env env, const Items& items, Convert&& convert) {
 template <typename Item>
 Napi::Array toArray(Napi::Env env, const std::vector<Item>& items) {
   return toArray(env, items, [](Napi::Env, const Item& item) { return item; });
+}
+
+template <typename Table>
+Napi::Object toTable(Napi::Env env, const Table& table) {
+  return toObject(env,
+                  {{"keys", table.keys}, {"tombstones", table.tombstones}, {"bytes", table.bytes}, {"crc", table.crc}});
 }
 
 // { [id]: count }
