@@ -5,8 +5,8 @@
 
 #include "base/failure.h"
 #include "codec/keys.h"
-#include "codec/row_reader.h"
 #include "convert/format.h"
+#include "convert/json_string.h"
 
 namespace bulk {
 namespace {
@@ -42,7 +42,23 @@ void appendSpelled(const Column& column, const RowReader& row, std::string& out)
   out += '"';
 }
 
-void appendValue(const Column& column, const RowReader& row, LongIntegers integers, std::string& out) {
+void appendProperties(const Schema& schema, const RowReader& row, LongIntegers integers, std::string& out) {
+  if (!row.fits(schema)) throw Failure("a row does not fit the schema of " + schema.name);
+  out += ",\"properties\":{";
+  for (const Column& column : schema.columns) {
+    if (&column != schema.columns.data()) out += ',';
+    appendQuoted(column.name, out);
+    out += ':';
+    appendValueJson(column, row, integers, out);
+  }
+  out += '}';
+}
+
+}  // namespace
+
+void appendQuoted(std::string_view text, std::string& out) { appendJsonString(text, out, kAsNgql); }
+
+void appendValueJson(const Column& column, const RowReader& row, LongIntegers integers, std::string& out) {
   if (row.isNull(column)) {
     out += "null";
     return;
@@ -69,40 +85,6 @@ void appendValue(const Column& column, const RowReader& row, LongIntegers intege
     default:
       return appendSpelled(column, row, out);
   }
-}
-
-void appendProperties(const Schema& schema, const RowReader& row, LongIntegers integers, std::string& out) {
-  if (!row.fits(schema)) throw Failure("a row does not fit the schema of " + schema.name);
-  out += ",\"properties\":{";
-  for (const Column& column : schema.columns) {
-    if (&column != schema.columns.data()) out += ',';
-    appendQuoted(column.name, out);
-    out += ':';
-    appendValue(column, row, integers, out);
-  }
-  out += '}';
-}
-
-}  // namespace
-
-void appendQuoted(std::string_view text, std::string& out) {
-  constexpr std::string_view kEscaped = "\"\\\n\r\t", kEscapes = "\"\\nrt", kHex = "0123456789abcdef";
-  out += '"';
-  size_t plainFrom = 0;
-  for (size_t i = 0; i < text.size(); i++) {
-    const char byte = text[i];
-    if (static_cast<uint8_t>(byte) >= 0x20 && byte != '"' && byte != '\\') continue;
-    out.append(text, plainFrom, i - plainFrom);
-    plainFrom = i + 1;
-    // In nGQL a raw NUL would zero the rest of the string, and an octal escape before a digit is a syntax error.
-    const size_t which = kEscaped.find(byte);
-    if (which == kEscaped.npos) {
-      out += {'\\', 'u', '0', '0', kHex[byte >> 4], kHex[byte & 15]};
-    } else {
-      out += {'\\', kEscapes[which]};
-    }
-  }
-  out.append(text.data() + plainFrom, text.size() - plainFrom) += '"';
 }
 
 void appendVidJson(const Space& space, std::string_view vid, LongIntegers integers, std::string& out) {

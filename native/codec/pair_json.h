@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "codec/row_reader.h"
 #include "codec/schema.h"
 
 namespace bulk {
@@ -13,6 +14,9 @@ enum class LongIntegers { Bare, Quoted };
 
 // A string literal, which JSON and nGQL spell alike.
 void appendQuoted(std::string_view text, std::string& out);
+
+// nGQL spells booleans, bare integers and text alike.
+void appendValueJson(const Column& column, const RowReader& row, LongIntegers integers, std::string& out);
 
 void appendVidJson(const Space& space, std::string_view vid, LongIntegers integers, std::string& out);
 

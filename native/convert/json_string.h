@@ -6,25 +6,33 @@
 
 namespace bulk {
 
-constexpr std::string_view kJsonEscapes = "\"\\bfnrt/", kJsonEscaped = "\"\\\b\f\n\r\t/";
+constexpr std::string_view kJsonEscapes = "\"\\nrtbf/", kJsonEscaped = "\"\\\n\r\t\b\f/";
 
-// With `isBinary`, the bytes need not be text, and are written as \xFF.
-inline void appendJsonString(std::string_view text, std::string& out, bool isBinary = false) {
-  constexpr std::string_view kHex = "0123456789ABCDEF";
+// The bytes whose escape is a letter, and the digits for the other control characters.
+struct Quoting {
+  std::string_view named, hex;
+};
+
+constexpr Quoting kAsJava{kJsonEscaped, "0123456789ABCDEF"}, kAsJavaScript{kJsonEscaped, "0123456789abcdef"};
+// JSON reads this too. In nGQL a raw NUL would zero the rest of the string, and an octal escape before a digit is a
+// syntax error.
+constexpr Quoting kAsNgql{kJsonEscaped.substr(0, 5), kAsJavaScript.hex};
+
+inline void appendJsonString(std::string_view text, std::string& out, const Quoting& quoting = kAsJava) {
   out += '"';
-  for (const uint8_t byte : text) {
-    const bool isPlain = byte >= ' ' && byte != '"' && byte != '\\';
-    if (isBinary && (!isPlain || byte > '~' || byte == '\'')) {
-      out += {'\\', '\\', 'x', kHex[byte >> 4], kHex[byte & 15]};
-    } else if (isPlain) {
-      out += byte;
-    } else if (const size_t which = kJsonEscaped.find(byte); which != kJsonEscaped.npos) {
+  size_t plainFrom = 0;
+  for (size_t i = 0; i < text.size(); i++) {
+    const char byte = text[i];
+    if (static_cast<uint8_t>(byte) >= ' ' && byte != '"' && byte != '\\') continue;
+    out.append(text, plainFrom, i - plainFrom);
+    plainFrom = i + 1;
+    if (const size_t which = quoting.named.find(byte); which != text.npos) {
       out += {'\\', kJsonEscapes[which]};
     } else {
-      out += {'\\', 'u', '0', '0', kHex[byte >> 4], kHex[byte & 15]};
+      out += {'\\', 'u', '0', '0', quoting.hex[byte >> 4], quoting.hex[byte & 15]};
     }
   }
-  out += '"';
+  out.append(text.data() + plainFrom, text.size() - plainFrom) += '"';
 }
 
 // Reads the escape whose backslash is just before `at`, and stores at most four bytes. On failure, `at` is at the

@@ -103,21 +103,9 @@ void appendLiteral(const Column& column, const RowReader& row, ServerClock clock
     return;
   }
   switch (column.type) {
-    case Type::Bool:
-      out += row.boolean(column) ? "true" : "false";
-      return;
-    case Type::Int8:
-    case Type::Int16:
-    case Type::Int32:
-    case Type::Int64:
-    case Type::Timestamp:
-      return formatInteger(row.integer(column), out);
     case Type::Float:
     case Type::Double:
       return appendReal(column.type, row.real(column), out);
-    case Type::String:
-    case Type::FixedString:
-      return appendQuoted(row.bytes(column), out);
     case Type::DateTime:
       return appendDateTime({row.date(column), row.time(column)}, clock, out);
     case Type::Duration:
@@ -134,6 +122,9 @@ void appendLiteral(const Column& column, const RowReader& row, ServerClock clock
     }
     case Type::Geography:
       if (!formatWkt(row.bytes(column), out += "ST_GeogFromText(\"")) throw Failure("a shape is not well-formed WKB");
+      break;
+    default:
+      return appendValueJson(column, row, LongIntegers::Bare, out);
   }
   out += "\")";
 }

@@ -36,8 +36,15 @@ void appendJson(const ValueType& type, const Cell& cell, std::string& out) {
     appendJsonString(cell.text().substr(0, cell.size - type.isUtc), out);
     out[start + split] = ' ';
     if (type.isUtc && type.physical != Physical::Int96) out.insert(out.size() - 1, "+00");
-  } else {
-    appendJsonString(cell.text(), out, type.meaning == Meaning::Itself);
+  } else if (type.meaning != Meaning::Itself) {
+    appendJsonString(cell.text(), out);
+  } else {  // The bytes need not be text.
+    out += '"';
+    for (const uint8_t byte : cell.text()) {
+      const bool isPlain = byte >= ' ' && byte <= '~' && byte != '"' && byte != '\\' && byte != '\'';
+      isPlain ? out += byte : out += {'\\', '\\', 'x', kAsJava.hex[byte >> 4], kAsJava.hex[byte & 15]};
+    }
+    out += '"';
   }
 }
 

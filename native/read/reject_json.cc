@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "convert/format.h"
+#include "convert/json_string.h"
 #include "convert/utf8.h"
 
 namespace bulk {
@@ -18,34 +19,18 @@ size_t brokenSize(std::string_view text) {
   return 1;
 }
 
-// Unlike a string of nGQL, this has \b and \f, and is always UTF-8.
+// It is always UTF-8.
 void appendText(std::string_view text, std::string& out) {
-  constexpr std::string_view kEscaped = "\"\\\b\f\n\r\t", kEscapes = "\"\\bfnrt", kHex = "0123456789abcdef";
-  const bool isValid = isAscii(text) || isUtf8(text);
-  const auto isPlain = [&](uint8_t byte) {
-    return byte >= 0x20 && byte != '"' && byte != '\\' && (isValid || byte < 0x80);
-  };
-  out += '"';
-  for (;;) {
-    const size_t plain = std::find_if_not(text.begin(), text.end(), isPlain) - text.begin();
-    out.append(text.data(), plain);
-    text.remove_prefix(plain);
-    if (text.empty()) break;
-    const auto byte = static_cast<uint8_t>(text[0]);
-    size_t size = 1;
-    if (byte >= 0x80) {
-      const std::string_view character = text.substr(0, byte < 0xe0 ? 2 : byte < 0xf0 ? 3 : 4);
-      const bool isWhole = isUtf8(character);
-      out += isWhole ? character : "\xef\xbf\xbd";
-      size = isWhole ? character.size() : brokenSize(text);
-    } else if (const size_t which = kEscaped.find(text[0]); which != kEscaped.npos) {
-      out += {'\\', kEscapes[which]};
-    } else {
-      out += {'\\', 'u', '0', '0', kHex[byte >> 4], kHex[byte & 15]};
-    }
-    text.remove_prefix(size);
+  if (isAscii(text) || isUtf8(text)) return appendJsonString(text, out, kAsJavaScript);
+  std::string mended;
+  while (!text.empty()) {
+    const auto lead = static_cast<uint8_t>(text[0]);
+    const std::string_view character = text.substr(0, lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4);
+    const bool isWhole = lead < 0x80 || isUtf8(character);
+    mended += isWhole ? character : "\xef\xbf\xbd";
+    text.remove_prefix(isWhole ? character.size() : brokenSize(text));
   }
-  out += '"';
+  appendJsonString(mended, out, kAsJavaScript);
 }
 
 std::string_view typeOf(CellKind kind) {
