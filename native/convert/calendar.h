@@ -18,6 +18,10 @@ constexpr int daysInMonth(int64_t year, int month) {
   return month == 4 || month == 6 || month == 9 || month == 11 ? 30 : 31;
 }
 
+constexpr bool isDay(int64_t year, int64_t month, int64_t day) {
+  return month >= 1 && month <= 12 && day >= 1 && day <= daysInMonth(year, static_cast<int>(month));
+}
+
 // Both directions count years from March, which puts the leap day last.
 constexpr int64_t daysBeforeMarch(int64_t year) {
   return 365 * year + floorDivide(year, 4) - floorDivide(year, 100) + floorDivide(year, 400) - 719468;

@@ -93,7 +93,7 @@ class DateReader {
     if (yearDigits.size() < 3) return kShortYear;
     const int64_t year = negative_ ? -numberOf(yearDigits) : numberOf(yearDigits);
     if (year < INT16_MIN || year > INT16_MAX) return kYearOutOfRange;
-    if (month < 1 || month > 12 || day < 1 || day > daysInMonth(year, month)) return kNotDay;
+    if (!isDay(year, month, day)) return kNotDay;
     date_ = {static_cast<int16_t>(year), static_cast<uint8_t>(month), static_cast<uint8_t>(day)};
     return nullptr;
   }

@@ -9,6 +9,7 @@
 namespace bulk {
 
 void formatInteger(int64_t value, std::string& out);
+void appendPadded(int64_t number, size_t width, std::string& out);
 // The shortest digits that round-trip, always with a point or an exponent; else NaN, Infinity or -Infinity.
 void formatDouble(double value, std::string& out);
 void formatFloat(float value, std::string& out);

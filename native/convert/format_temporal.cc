@@ -6,12 +6,6 @@
 namespace bulk {
 namespace {
 
-void appendPadded(int number, size_t width, std::string& out) {
-  const size_t start = out.size();
-  formatInteger(number, out);
-  if (out.size() - start < width) out.insert(start, width - (out.size() - start), '0');
-}
-
 void appendFraction(int32_t microseconds, std::string& out) {
   if (microseconds == 0) return;
   out += '.';
@@ -27,9 +21,15 @@ void appendAmount(int64_t amount, char unit, std::string& out) {
 
 }  // namespace
 
+void appendPadded(int64_t number, size_t width, std::string& out) {
+  if (number < 0) out += '-';
+  const size_t start = out.size();
+  formatInteger(std::abs(number), out);
+  if (out.size() - start < width) out.insert(start, width - (out.size() - start), '0');
+}
+
 void formatDate(const Date& value, std::string& out) {
-  if (value.year < 0) out += '-';
-  appendPadded(std::abs(value.year), 4, out);
+  appendPadded(value.year, 4, out);
   appendPadded(value.month, 2, out += '-');
   appendPadded(value.day, 2, out += '-');
 }

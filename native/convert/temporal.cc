@@ -79,9 +79,6 @@ Fault explained(Fault fault, Fault malformed, const Cell& cell, const Spelling& 
 bool spellsDate(const Cell& cell, int64_t number) {
   if (number > 99'999'999 || (number < 10'000'000 && !(cell.hasText() && trimmed(cell.text()).size() == 8)))
     return false;
-  const auto isDay = [](int64_t year, int64_t month, int64_t day) {
-    return month >= 1 && month <= 12 && day >= 1 && day <= daysInMonth(year, static_cast<int>(month));
-  };
   const int64_t head = number / 10'000, tail = number % 10'000;
   if (((head >= 1000 && head < 3000) || head == 9999) && isDay(head, tail / 100, tail % 100)) return true;
   return tail >= 1900 && tail < 2100 && (isDay(tail, head / 100, head % 100) || isDay(tail, head % 100, head / 100));

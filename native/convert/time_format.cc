@@ -113,10 +113,6 @@ Fault readCount(const Cell& cell, int64_t unitsPerSecond, Date& date, Clock& clo
   return nullptr;
 }
 
-bool isDay(int year, int month, int day) {
-  return month >= 1 && month <= 12 && day >= 1 && day <= daysInMonth(year, month);
-}
-
 }  // namespace
 
 Fault readFormatted(const Cell& cell, const TimeFormat& format, Date& date, Clock& clock) {

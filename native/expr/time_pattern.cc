@@ -3,6 +3,7 @@
 #include <array>
 
 #include "base/failure.h"
+#include "convert/format.h"
 
 namespace bulk::expr {
 namespace {

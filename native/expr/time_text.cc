@@ -94,10 +94,7 @@ Civil Civil::ofMicroseconds(int64_t microseconds) {
   return civil;
 }
 
-bool Civil::isValid() const {
-  return month >= 1 && month <= 12 && day >= 1 && day <= daysInMonth(year, month) && hour < 24 && minute < 60 &&
-         second < 60;
-}
+bool Civil::isValid() const { return isDay(year, month, day) && hour < 24 && minute < 60 && second < 60; }
 
 int64_t Civil::days() const {
   const Date date{static_cast<int16_t>(floorModulo(year, 400)), static_cast<uint8_t>(month), static_cast<uint8_t>(day)};
@@ -155,13 +152,6 @@ Value readTimestampText(std::string_view text) {
     }
   }
   return parts > 0 && in.atEnd() ? timestampOf(civil) : Value::null();
-}
-
-void appendPadded(int64_t number, size_t width, std::string& out) {
-  if (number < 0) out += '-';
-  const size_t start = out.size();
-  formatInteger(number < 0 ? -number : number, out);
-  if (out.size() - start < width) out.insert(start, width - (out.size() - start), '0');
 }
 
 void spellMoment(const Value& value, std::string& out) {

@@ -49,7 +49,6 @@ Value timestampOf(const Civil& civil, const TimeZone& zone = TimeZone());
 Value readDateText(std::string_view text);
 Value readTimestampText(std::string_view text);
 
-void appendPadded(int64_t number, size_t width, std::string& out);
 void spellMoment(const Value& value, std::string& out);
 
 }  // namespace bulk::expr
