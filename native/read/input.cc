@@ -40,25 +40,27 @@ InputOutcome readWindow(const TextInput& input, RowSink& sink) {
           span.notes};
 }
 
-class ShiftingSink final : public RowSink {
+// Passes each row on, with the line that `lineOf` gives for it.
+template <typename LineOf>
+class Relay final : public RowSink {
  public:
-  ShiftingSink(RowSink& next, const uint32_t& shift) : next_(next), shift_(shift) {}
+  Relay(RowSink& next, LineOf lineOf) : next_(next), lineOf_(lineOf) {}
 
-  void row(const Cell* cells, uint32_t line) override { next_.row(cells, shift_ + line); }
+  void row(const Cell* cells, uint32_t line) override { next_.row(cells, lineOf_(line)); }
   void unreadable(std::string_view text, uint32_t line, std::string reason) override {
-    next_.unreadable(text, shift_ + line, std::move(reason));
+    next_.unreadable(text, lineOf_(line), std::move(reason));
   }
 
  private:
   RowSink& next_;
-  const uint32_t& shift_;
+  const LineOf lineOf_;
 };
 
 // Of several texts, it stops short at one that is not read to its end.
 InputOutcome read(const TextInput& input, RowSink& sink) {
   if (input.textSizes.empty()) return readWindow(input, sink);
   InputOutcome all;
-  ShiftingSink shifting(sink, all.lines);
+  Relay shifting(sink, [&](uint32_t line) { return all.lines + line; });
   TextInput text;
   text.format = input.format;
   text.endsText = true;
@@ -134,30 +136,11 @@ InputOutcome read(const std::shared_ptr<const RowSlice>& slice, RowSink& sink) {
   return outcome;
 }
 
-class AnnouncingSink final : public RowSink {
- public:
-  AnnouncingSink(RowSink& next, const std::function<void()>& beforeRow) : next_(next), beforeRow_(beforeRow) {}
-
-  void row(const Cell* cells, uint32_t line) override {
-    beforeRow_();
-    next_.row(cells, line);
-  }
-
-  void unreadable(std::string_view text, uint32_t line, std::string reason) override {
-    beforeRow_();
-    next_.unreadable(text, line, std::move(reason));
-  }
-
- private:
-  RowSink& next_;
-  const std::function<void()>& beforeRow_;
-};
-
 }  // namespace
 
 InputOutcome readInput(const Input& input, RowSink& sink, const std::function<void()>& beforeRow) {
   const auto readInto = [&](RowSink& next) {
-    AnnouncingSink announcing(next, beforeRow);
+    Relay announcing(next, [&](uint32_t line) { return beforeRow(), line; });
     RowSink& first = beforeRow ? announcing : next;
     return std::visit([&](const auto& either) { return read(either, first); }, input.rows);
   };
