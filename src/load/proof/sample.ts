@@ -1,14 +1,14 @@
 import { partitionOf } from "../../native/keys.js";
 import type { OutputReader } from "../../output/output-reader.js";
 import { type Change, isPair, readChanges, readPairs, samplePairs } from "../../output/read-pairs.js";
-import type { PropertyValue } from "../../output/row-decoder.js";
 import type { SstFile } from "../../sinks/sst/manifest.js";
-import { DAY, microsOf, SECOND } from "../../space/defaults/calendar.js";
-import type { Constant, Duration } from "../../space/defaults/expression.js";
-import { parseWkt } from "../../space/defaults/wkt.js";
-import { type Column, findSchema, type Schema } from "../../space/space.js";
+import type { Constant } from "../../space/defaults/expression.js";
+import { findSchema, type Schema } from "../../space/space.js";
+import { withText } from "../replicas/scan-replica.js";
 import { loadedTypes } from "../target-differences.js";
+import { valueReader } from "../top-up/stored-values.js";
 import { canBeAskedFor, groupBy, type SampleRow } from "./sample-row.js";
+import { toConstant } from "./values.js";
 
 const ROWS_PER_FILE = 8;
 const ROWS_PER_TYPE = 4;
@@ -66,59 +66,15 @@ export function toSampleRow(
     place: "tag" in row ? "vertex" : decoder.isInEdge(pair.key) ? "in" : "out",
     schema,
     key: "tag" in row ? [row.id] : [row.source, row.target, row.rank],
-    ...(isPair(pair)
-      ? { values: schema.columns.map((column) => toConstant(row.properties[column.name] ?? null, column)) }
-      : { values: [], isDeleted: true }),
+    ...(isPair(pair) ? { values: constantsOf(schema, pair.value) } : { values: [], isDeleted: true }),
   };
 }
 
-function toConstant(value: PropertyValue, { type }: Column): Constant {
-  if (value === null) return { type: "null" };
-  const text = String(value);
-  switch (type) {
-    case "bool":
-      return { type, value: value === true };
-    case "float":
-    case "double":
-      return { type: "double", value: type === "float" ? Math.fround(Number(value)) : Number(value) };
-    case "string":
-    case "fixed_string":
-      return { type: "string", value: Buffer.from(text) };
-    case "date":
-    case "time":
-    case "datetime":
-      return { type, micros: parseMoment(text) };
-    case "duration":
-      return parseDuration(text);
-    case "geography":
-      return { type, value: parseWkt(text) };
-    default:
-      return { type: "int", value: BigInt(value) };
-  }
-}
+const readers = new WeakMap<Schema, ReturnType<typeof valueReader>>();
 
-const microsIn = (fraction = ""): number => Number(fraction.padEnd(6, "0"));
-
-function parseMoment(text: string): bigint {
-  const [, year = 1970, month = 1, day = 1] = /^(-?\d+)-(\d+)-(\d+)/.exec(text) ?? [];
-  const [, hour = 0, minute = 0, second = 0, fraction] = /(\d+):(\d+):(\d+)(?:\.(\d+))?/.exec(text) ?? [];
-  return microsOf([+year, +month, +day, +hour, +minute, +second, microsIn(fraction)]);
-}
-
-/** The decoder writes ISO 8601, or nGQL's `duration({…})` where that would not be exact. */
-function parseDuration(text: string): Duration {
-  if (!text.startsWith("P")) {
-    const [months = 0n, seconds = 0n, microseconds = 0n] = (text.match(/-?\d+/g) ?? []).map(BigInt);
-    return { type: "duration", months, seconds, microseconds };
-  }
-  const [date = "", time = ""] = text.split("T");
-  const amount = (part: string, unit: string) => BigInt(new RegExp(`(-?\\d+)(?:\\.\\d+)?${unit}`).exec(part)?.[1] ?? 0);
-  const [, sign, fraction] = /(-?)\d+\.(\d+)S/.exec(time) ?? [];
-  return {
-    type: "duration",
-    months: amount(date, "Y") * 12n + amount(date, "M"),
-    seconds:
-      (amount(date, "D") * DAY) / SECOND + amount(time, "H") * 3600n + amount(time, "M") * 60n + amount(time, "S"),
-    microseconds: BigInt(microsIn(fraction)) * (sign ? -1n : 1n),
-  };
+function constantsOf(schema: Schema, row: Buffer): Constant[] {
+  const read = readers.get(schema) ?? valueReader(schema, schema.columns);
+  readers.set(schema, read);
+  const values = withText(read(row)) ?? [];
+  return values.map((value) => toConstant(value) as Constant);
 }
