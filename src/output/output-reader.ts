@@ -10,7 +10,7 @@ import { writing } from "../files/writing.js";
 import { partitionOf } from "../native/keys.js";
 import { Pool } from "../native/pool.js";
 import { type Manifest, readManifest, type SstFile } from "../sinks/sst/manifest.js";
-import { type Change, isPair, type Pair, readChanges } from "./read-pairs.js";
+import { type Change, readChanges } from "./read-pairs.js";
 import { RowDecoder, type VertexId } from "./row-decoder.js";
 
 export interface OutputReaderSettings {
@@ -60,12 +60,7 @@ export class OutputReader {
     return { path: copy, release: () => fs.rm(folder, { recursive: true, force: true }) };
   }
 
-  /** Every tag's row or every edge's, each once, by partition and then by key. */
-  async *rows(kind: "tag" | "edge"): AsyncGenerator<Pair[]> {
-    for await (const changes of this.changes(kind)) yield changes.filter(isPair);
-  }
-
-  /** As `rows`, with the tombstones. */
+  /** Every tag's row or every edge's, each once, with the tombstones, by partition and then by key. */
   async *changes(kind: "tag" | "edge"): AsyncGenerator<Change[]> {
     for (const file of this.manifest.files.filter((candidate) => candidate.kind === kind)) {
       for await (const page of this.changesIn(file)) yield page.filter(({ key }) => !this.decoder.isInEdge(key));
@@ -73,11 +68,6 @@ export class OutputReader {
   }
 
   /** One vertex's tags, or its edges in both directions. */
-  async *rowsOf(id: VertexId, kind: "tag" | "edge"): AsyncGenerator<Pair[]> {
-    for await (const changes of this.changesOf(id, kind)) yield changes.filter(isPair);
-  }
-
-  /** As `rowsOf`, with the tombstones. */
   async *changesOf(id: VertexId, kind: "tag" | "edge"): AsyncGenerator<Change[]> {
     const prefix = this.decoder.prefixOf(id, kind);
     if (prefix === undefined) return;
@@ -86,11 +76,6 @@ export class OutputReader {
     }
   }
 
-  async *pairsOf(file: SstFile, prefix?: string): AsyncGenerator<Pair[]> {
-    for await (const changes of this.changesIn(file, prefix)) yield changes.filter(isPair);
-  }
-
-  /** As `pairsOf`, with the tombstones. */
   async *changesIn(file: SstFile, prefix?: string): AsyncGenerator<Change[]> {
     const local = await this.fetch(file);
     try {

@@ -109,7 +109,8 @@ export async function rowsIn(output) {
   try {
     const rows = [];
     for (const kind of ["tag", "edge"]) {
-      for await (const pairs of reader.rows(kind)) for (const pair of pairs) rows.push(reader.decoder.row(pair));
+      for await (const changes of reader.changes(kind))
+        for (const change of changes) if (change.value) rows.push(reader.decoder.row(change));
     }
     return rows;
   } finally {
