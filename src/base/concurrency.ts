@@ -45,3 +45,15 @@ export async function mapLimited<T, R>(
   stopped.throwIfAborted();
   return results;
 }
+
+/** What `start` gives, or the signal's reason as soon as it aborts. The work itself is not stopped. */
+export function unlessAborted<T>(signal: AbortSignal, start: () => Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const stop = () => reject(signal.reason);
+    signal.addEventListener("abort", stop);
+    start()
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener("abort", stop));
+  });
+}

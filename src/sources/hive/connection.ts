@@ -2,6 +2,7 @@ import type { Socket } from "node:net";
 import { auth, connections, HiveClient, HiveDriver, thrift } from "hive-driver";
 import type IAuthentication from "hive-driver/dist/connection/contracts/IAuthentication.js";
 import type { Status } from "hive-driver/dist/hive/Types/index.js";
+import { unlessAborted } from "../../base/concurrency.js";
 import { JobError, messageOf, RunError } from "../../base/errors.js";
 import { negotiateHeader } from "../../kerberos/context.js";
 import type { HiveAddress } from "./address.js";
@@ -31,11 +32,10 @@ export class HiveRefusal extends Error {
 export class HiveConnection {
   readonly name: string;
   private readonly client = new HiveClient(thrift.TCLIService, thrift.TCLIService_types);
-  private readonly waiting = new Set<(error: unknown) => void>();
+  private readonly lost = new AbortController();
   /** Of every request over HTTP with Kerberos. The driver keeps its cookies here. */
   private readonly headers: { Authorization?: string } = {};
   private socket?: Socket;
-  private lost?: { readonly error: unknown };
 
   constructor(private readonly address: HiveAddress) {
     const { host, port, database } = address;
@@ -53,7 +53,9 @@ export class HiveConnection {
     const silence = new Error("no answer to the login: check the port, and `auth=noSasl`, `ssl` and `transportMode`");
     const timer = setTimeout(() => this.destroy(silence), loginTimeoutMs);
     try {
-      await this.unlessLost(() => this.client.connect({ host, port, options }, transport, this.authentication()));
+      await unlessAborted(this.lost.signal, () =>
+        this.client.connect({ host, port, options }, transport, this.authentication()),
+      );
       return await login();
     } finally {
       clearTimeout(timer);
@@ -62,7 +64,7 @@ export class HiveConnection {
 
   async call<T extends { status: Status }>(send: (driver: HiveDriver) => Promise<T>): Promise<T> {
     const { kerberos, httpPath } = this.address;
-    const reply = await this.unlessLost(async () => {
+    const reply = await unlessAborted(this.lost.signal, async () => {
       if (kerberos && httpPath !== undefined) this.headers.Authorization = await negotiateHeader(kerberos.service);
       return await send(new HiveDriver(thrift.TCLIService_types, this.client.getClient()));
     });
@@ -74,8 +76,7 @@ export class HiveConnection {
 
   /** Fails every call, present and future, with `error`. */
   destroy(error: unknown): void {
-    this.lost ??= { error };
-    for (const reject of this.waiting) reject(this.lost.error);
+    this.lost.abort(error);
     this.socket?.destroy();
   }
 
@@ -93,16 +94,6 @@ export class HiveConnection {
     }
     const isBadSql = error instanceof HiveRefusal && /^42|^3F/.test(error.sqlState ?? "");
     return isBadSql ? new JobError(message) : new RunError(message, { cause: error });
-  }
-
-  private unlessLost<T>(work: () => Promise<T>): Promise<T> {
-    return new Promise((resolve, reject) => {
-      if (this.lost !== undefined) return reject(this.lost.error);
-      this.waiting.add(reject);
-      work()
-        .then(resolve, reject)
-        .finally(() => this.waiting.delete(reject));
-    });
   }
 
   private authentication(): IAuthentication {

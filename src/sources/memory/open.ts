@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import { awaitedLater } from "../../base/concurrency.js";
+import { awaitedLater, unlessAborted } from "../../base/concurrency.js";
 import { RunError } from "../../base/errors.js";
 import { suggest } from "../../base/nearest.js";
 import type { Entry, FieldMapping } from "../../job/job.js";
@@ -79,21 +79,13 @@ function cellMaker(entry: Entry, space: Space): (row: Row) => CellValue[] {
 
 /** Ends with the signal's reason as soon as it aborts, even while the caller's iterable has nothing to give. */
 async function* untilAborted<T>(generator: AsyncGenerator<T>, signal: AbortSignal): AsyncGenerator<T> {
-  let stop = (_reason: unknown): void => {};
-  const onAbort = () => stop(signal.reason);
-  signal.addEventListener("abort", onAbort);
   try {
     for (;;) {
-      signal.throwIfAborted();
-      const next = await new Promise<IteratorResult<T>>((resolve, reject) => {
-        stop = reject;
-        generator.next().then(resolve, reject);
-      });
+      const next = await unlessAborted(signal, () => generator.next());
       if (next.done) return;
       yield next.value;
     }
   } finally {
-    signal.removeEventListener("abort", onAbort);
     awaitedLater(generator.return(undefined));
   }
 }
