@@ -1,7 +1,6 @@
 import { JobError } from "../base/errors.js";
 import type { DiffSummary } from "../output/diff/diff-types.js";
-import { defaultThreads, MOST_THREADS } from "../run/resources.js";
-import type { RunOptions } from "../run/run-options.js";
+import { type RunOptions, threadsFor } from "../run/run-options.js";
 import { knownOptions, type OptionKinds } from "./check-options.js";
 
 export interface DiffOptions extends Pick<RunOptions, "threads" | "signal" | "onEvent"> {
@@ -21,17 +20,9 @@ const DIFF_OPTIONS: OptionKinds<DiffOptions> = {
 
 /** Writes the changes between two output folders as a third, which a space that holds the older one can load. */
 export async function diffFolders(older: string, newer: string, given: DiffOptions): Promise<DiffSummary> {
-  const {
-    out,
-    allowDeletes,
-    threads = defaultThreads(),
-    signal,
-    onEvent,
-  } = knownOptions("diffFolders", given, DIFF_OPTIONS);
+  const { out, allowDeletes, signal, onEvent, ...others } = knownOptions("diffFolders", given, DIFF_OPTIONS);
   if (!older || !newer || !out) throw new JobError("diffFolders takes the old folder, the new one, and the option out");
-  if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
-    throw new JobError(`threads must be a whole number from 1 to ${MOST_THREADS}`);
-  }
+  const threads = threadsFor(others);
   const { diffOutputs } = await import("../output/diff/diff-outputs.js");
   const context = { signal: signal ?? new AbortController().signal, emit: onEvent ?? (() => {}) };
   return diffOutputs(older, newer, { out, allowDeletes, threads, ...context });
