@@ -3,6 +3,7 @@ import fs from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { text } from "node:stream/consumers";
+import { framed, int32, readerOf } from "../base/framing.js";
 import type { SftpAccess } from "./file-store.js";
 import { PRIVATE_FILE } from "./private-folder.js";
 import { TransientError } from "./remote.js";
@@ -23,14 +24,6 @@ const OPTIONS = [
 /** ssh takes a secret only from a terminal or a program. This one has it from the environment, not its arguments. */
 const ASKPASS = '#!/bin/sh\nprintf "%s\\n" "$NEBULA_BULK_SSH_SECRET"\n';
 const MAY_PASS = /connection (reset|closed|timed out|refused)|timeout|broken pipe|closed by remote|^$/i;
-
-export function uint32(number: number): Buffer {
-  const bytes = Buffer.alloc(4);
-  bytes.writeUInt32BE(number);
-  return bytes;
-}
-
-export const sized = (bytes: Uint8Array): Buffer => Buffer.concat([uint32(bytes.length), bytes]);
 
 /** `folder` is private, and holds what ssh can only take from files. */
 async function startSsh(access: SftpAccess, folder: string) {
@@ -73,26 +66,14 @@ function channelTo(ssh: Awaited<ReturnType<typeof startSsh>>): SftpChannel {
     absence = new Error(`SFTP needs OpenSSH's client, which did not start: ${error.message}`);
   });
   ssh.stdin.on("error", () => {});
-  const chunks: AsyncIterator<Buffer> = ssh.stdout[Symbol.asyncIterator]();
-  let held: Buffer = Buffer.alloc(0);
-
-  async function take(size: number): Promise<Buffer> {
-    while (held.length < size) {
-      const { done, value } = await chunks.next();
-      if (done) {
-        const words = (await complaint).trim();
-        const Failure = MAY_PASS.test(words) ? TransientError : Error;
-        throw absence ?? new Failure(words.slice(-500).replace(/\s+/g, " ") || "ssh has ended");
-      }
-      held = Buffer.concat([held, value]);
-    }
-    const taken = held.subarray(0, size);
-    held = held.subarray(size);
-    return taken;
-  }
+  const take = readerOf(ssh.stdout, async () => {
+    const words = (await complaint).trim();
+    const Failure = MAY_PASS.test(words) ? TransientError : Error;
+    return absence ?? new Failure(words.slice(-500).replace(/\s+/g, " ") || "ssh has ended");
+  });
 
   return {
-    send: (type, ...fields) => void ssh.stdin.write(sized(Buffer.concat([Buffer.of(type), ...fields]))),
+    send: (type, ...fields) => void ssh.stdin.write(framed(Buffer.of(type), ...fields)),
     async receive() {
       const size = (await take(4)).readUInt32BE();
       if (size > LONGEST_PACKET) throw new Error("the server does not speak SFTP, or a login script prints something");
@@ -110,7 +91,7 @@ export async function openSftp(access: SftpAccess): Promise<SftpChannel> {
   let channel: SftpChannel | undefined;
   try {
     channel = channelTo(await startSsh(access, folder));
-    channel.send(INIT, uint32(VERSION));
+    channel.send(INIT, int32(VERSION));
     await channel.receive();
     return channel;
   } catch (error) {

@@ -1,7 +1,8 @@
 // The three requests of SFTP version 3 that reading a file takes.
+import { framed, int32 } from "../base/framing.js";
 import type { SftpAccess } from "./file-store.js";
 import type { StreamedFile } from "./one-file-store.js";
-import { openSftp, type SftpChannel, sized, uint32 } from "./sftp-channel.js";
+import { openSftp, type SftpChannel } from "./sftp-channel.js";
 
 const REQUEST = { open: 3, read: 5, stat: 17 };
 const STATUS_REPLY = 101;
@@ -39,7 +40,7 @@ async function readRound(channel: SftpChannel, handle: Buffer, start: number, re
   for (let id = 0; id < reads; id++) {
     const offset = Buffer.alloc(8);
     offset.writeBigUInt64BE(BigInt(start + id * READ_BYTES));
-    channel.send(REQUEST.read, uint32(id), handle, offset, uint32(READ_BYTES));
+    channel.send(REQUEST.read, int32(id), handle, offset, int32(READ_BYTES));
   }
   const parts: Buffer[] = Array(reads).fill(Buffer.alloc(0));
   for (let count = 0; count < reads; count++) {
@@ -50,12 +51,12 @@ async function readRound(channel: SftpChannel, handle: Buffer, start: number, re
 }
 
 export function sftpFile(access: SftpAccess): StreamedFile {
-  const path = sized(Buffer.from(access.path));
+  const path = framed(Buffer.from(access.path));
   return {
     async stat() {
       const channel = await openSftp(access);
       try {
-        channel.send(REQUEST.stat, uint32(0), path);
+        channel.send(REQUEST.stat, int32(0), path);
         const { body } = await replyOf(channel, STATUS.noSuchFile);
         return body && infoOf(body);
       } finally {
@@ -66,7 +67,7 @@ export function sftpFile(access: SftpAccess): StreamedFile {
     async *from(start) {
       const channel = await openSftp(access);
       try {
-        channel.send(REQUEST.open, uint32(0), path, uint32(FOR_READING), uint32(0));
+        channel.send(REQUEST.open, int32(0), path, int32(FOR_READING), int32(0));
         const { body: handle = Buffer.alloc(0) } = await replyOf(channel);
         // A reader that wants only the first lines pays for little more.
         for (let at = start, reads = READS_AT_ONCE / 16; ; reads = READS_AT_ONCE) {

@@ -5,18 +5,6 @@ import { formatAddress } from "../../cluster/address.js";
 import { FrameSplitter } from "../../cluster/thrift/message.js";
 import type { Address } from "../../job/job.js";
 
-export function int32(value: number): Buffer {
-  const bytes = Buffer.alloc(4);
-  bytes.writeInt32BE(value);
-  return bytes;
-}
-
-/** The parts after their total size, which is how both ZooKeeper and HBase frame a message. */
-export function framed(...parts: Uint8Array[]): Buffer {
-  const body = Buffer.concat(parts);
-  return Buffer.concat([int32(body.length), body]);
-}
-
 /** A connection that carries one question at a time. */
 export class FramedSocket {
   readonly name: string;

@@ -1,10 +1,11 @@
 import { JobError, RunError } from "../../base/errors.js";
+import { framed } from "../../base/framing.js";
 import { sumOf } from "../../base/sum.js";
 import { userName } from "../../files/webhdfs-client.js";
 import type { Address } from "../../job/job.js";
 import { delimited, undelimited } from "../protobuf.js";
 import { Cells } from "./cells.js";
-import { FramedSocket, framed } from "./framed-socket.js";
+import { FramedSocket } from "./framed-socket.js";
 import { type Exception, messages, type ScanReply, type ScanRequest, type Selection } from "./messages.js";
 
 /** An empty key is the table's start, or its end. */

@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { JobError, messageOf, RunError } from "../../base/errors.js";
+import { framed, int32 } from "../../base/framing.js";
 import { readHadoopProperties } from "../../files/hadoop-config.js";
 import type { Address } from "../../job/job.js";
-import { FramedSocket, framed, int32 } from "./framed-socket.js";
+import { FramedSocket } from "./framed-socket.js";
 import { messages, withoutMagic } from "./messages.js";
 import { quorumOf } from "./quorum.js";
 import type { HbaseSource } from "./source.js";

@@ -2,36 +2,13 @@ import { once } from "node:events";
 import type { Socket } from "node:net";
 import { Duplex } from "node:stream";
 import type ITransport from "hive-driver/dist/connection/contracts/ITransport.js";
+import { framed, readerOf } from "../../base/framing.js";
 import { KerberosContext } from "../../kerberos/context.js";
 import { agreeOnProtection, PROTECTIONS, type Protection } from "../../kerberos/sasl.js";
 import type { HiveKerberos } from "./address.js";
 
 /** The first byte of each of Thrift's login messages. */
 const Status = { start: 1, ok: 2, bad: 3, error: 4, complete: 5 } as const;
-
-function framed(payload: Buffer, ...head: number[]): Buffer {
-  const size = Buffer.alloc(4);
-  size.writeUInt32BE(payload.length);
-  return Buffer.concat([Buffer.from(head), size, payload]);
-}
-
-/** The socket's bytes, in pieces of the size asked for. */
-function readerOf(socket: Socket): (size: number) => Promise<Buffer> {
-  const chunks: AsyncIterator<Buffer> = socket[Symbol.asyncIterator]();
-  let rest: Buffer = Buffer.alloc(0);
-  return async (size) => {
-    const parts = [rest];
-    for (let held = rest.length; held < size; ) {
-      const { done, value } = await chunks.next();
-      if (done) throw new Error("the server closed the connection");
-      parts.push(value);
-      held += value.length;
-    }
-    const all = parts.length === 1 ? rest : Buffer.concat(parts);
-    rest = all.subarray(size);
-    return all.subarray(0, size);
-  };
-}
 
 /** Thrift's frames as the driver knows them, each wrapped on its way to the socket and unwrapped on its way back. */
 function plainFrames(socket: Socket, readFrame: () => Promise<Buffer>, context: KerberosContext, agreed: Protection) {
@@ -57,17 +34,18 @@ export async function logInByKerberos(transport: ITransport, { service, protecti
     KerberosContext.open(service),
     once(socket, "encrypted" in socket ? "secureConnect" : "connect"),
   ]);
-  const read = readerOf(socket);
+  const read = readerOf(socket, () => new Error("the server closed the connection"));
+  const send = (status: number, token: Buffer) => socket.write(Buffer.concat([Buffer.of(status), framed(token)]));
   const readFrame = async () => read((await read(4)).readUInt32BE());
   async function exchange(token: Buffer, status: number = Status.ok): Promise<Buffer> {
-    socket.write(framed(token, status));
+    send(status, token);
     const [answer] = await read(1);
     if (answer === Status.ok || answer === Status.complete) return await readFrame();
     const isRefusal = answer === Status.bad || answer === Status.error;
     throw new Error(`Authentication error: ${isRefusal ? await readFrame() : "the server does not speak SASL"}`);
   }
 
-  socket.write(framed(Buffer.from("GSSAPI"), Status.start));
+  send(Status.start, Buffer.from("GSSAPI"));
   const agreed = await agreeOnProtection(context, protection ? [protection] : PROTECTIONS, exchange);
   await exchange(agreed.lastToken, Status.complete);
   const frames = plainFrames(socket, readFrame, context, agreed.protection);

@@ -1,6 +1,7 @@
 import { connect, isIP, type Socket } from "node:net";
 import { connect as connectTls } from "node:tls";
 import { JobError, messageOf, RunError, Unavailable } from "../../base/errors.js";
+import { framed } from "../../base/framing.js";
 import { FrameSplitter } from "../../cluster/thrift/message.js";
 import { type Answer, answerNames, Command, commandTypes, type Id } from "./messages.js";
 import type { Login } from "./settings.js";
@@ -105,10 +106,8 @@ export class Connection {
 
   send(name: keyof typeof commandTypes, fields: object): void {
     const command = Command.encode({ type: commandTypes[name], [name]: fields });
-    const sizes = Buffer.allocUnsafe(8);
-    sizes.writeUInt32BE(command.length + 4);
-    sizes.writeUInt32BE(command.length, 4);
-    if (this.failure === undefined) this.socket.write(Buffer.concat([sizes, command]));
+
+    if (this.failure === undefined) this.socket.write(framed(framed(command)));
   }
 
   async ask(name: keyof typeof commandTypes, fields: object): Promise<Answer> {
