@@ -1,6 +1,8 @@
 // Where a source's files are.
+
 import { isIP } from "node:net";
 import path from "node:path";
+import { jsonValue } from "../../base/json.js";
 import type { StoreAccess } from "../../files/file-store.js";
 import { joinLocation } from "../../files/location.js";
 import { type KerberosLogin, loginOfEnvironment } from "../../kerberos/context.js";
@@ -61,13 +63,7 @@ function readBucket(keys: Keys, store: "s3" | "oss"): Input {
   return { path: location, access: { kind: "s3", endpoint: endpoint?.href, accessKey, secretKey, ...own } };
 }
 
-function isJson(text: string): boolean {
-  try {
-    return typeof JSON.parse(text) === "object";
-  } catch {
-    return false;
-  }
-}
+const isJson = (text: string): boolean => typeof jsonValue(text) === "object";
 
 function readGcs(keys: Keys): Input {
   const { bucket, key, location } = objectIn(keys, "gcs");

@@ -1,3 +1,4 @@
+import { jsonValue } from "../../base/json.js";
 import { sqlName } from "../../job/expression-text.js";
 import { deriveColumn, freeName } from "../tables/derive-column.js";
 import type { ScanContext, Table, TableColumn } from "../tables/table.js";
@@ -25,12 +26,8 @@ function arrayItems(cell: string): (string | null)[] | undefined {
   const quoted = cell.replace(/"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]*/g, (token) =>
     token[0] === '"' ? token : `"${token}"`,
   );
-  try {
-    const items: unknown = JSON.parse(quoted);
-    return Array.isArray(items) && items.every((item) => item === null || typeof item === "string") ? items : undefined;
-  } catch {
-    return undefined;
-  }
+  const items = jsonValue(quoted);
+  return Array.isArray(items) && items.every((item) => item === null || typeof item === "string") ? items : undefined;
 }
 
 /** A comma, or any mark with a space after it, also stands in prose, and so needs a plural for the column's name. */

@@ -1,3 +1,4 @@
+import { jsonMembers } from "../../base/json.js";
 import type { FileStore } from "../../files/file-store.js";
 import { joinLocation } from "../../files/location.js";
 import { readWhole } from "../../files/read-whole.js";
@@ -16,14 +17,9 @@ export interface Origin {
 async function receiptsIn({ store, location: folder }: OutputReader): Promise<unknown[]> {
   const location = joinLocation(folder, RECEIPTS_NAME);
   if ((await store.stat(location)) === undefined) return [];
-  const text = (await readWhole(store, location)).toString();
-  try {
-    const { format, receipts } = JSON.parse(text);
-    return format === 1 && Array.isArray(receipts) ? receipts : [];
-  } catch {
-    // A damaged file shows nothing, and `load` reports it.
-    return [];
-  }
+  // A damaged file shows nothing, and `load` reports it.
+  const { format, receipts } = jsonMembers((await readWhole(store, location)).toString());
+  return format === 1 && Array.isArray(receipts) ? receipts : [];
 }
 
 export async function writeOrigin(folder: string, store: FileStore, base: OutputReader, result: OutputReader) {

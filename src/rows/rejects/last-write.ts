@@ -1,7 +1,9 @@
 // A run without rejects leaves no folder, so nothing else would tell a replay that its rows are out of date.
+
 import { digestOf } from "../../base/digest.js";
 import { messageOf } from "../../base/errors.js";
 import type { RunContext } from "../../base/events.js";
+import { jsonMembers } from "../../base/json.js";
 import { baseName, joinLocation, parentLocation } from "../../files/location.js";
 import { userId } from "../../files/private-folder.js";
 import { readWhole } from "../../files/read-whole.js";
@@ -22,14 +24,7 @@ const prefixOf = ({ nebula }: Job): string => `.last-write-${digestOf(nebula.spa
 
 export const runOf = (rejectFile: string): string => baseName(parentLocation(rejectFile));
 
-function parse(text: string): LastWrite {
-  try {
-    const { run, at = Infinity } = JSON.parse(text);
-    return { run, at };
-  } catch {
-    return { at: Infinity };
-  }
-}
+const parse = (text: string): LastWrite => ({ at: Infinity, ...jsonMembers(text) });
 
 /** Each user's last run that wrote to the job's space, of the runs that keep their rejects in `folder`. */
 export async function lastWritesIn(folder: string, job: Job): Promise<LastWrite[]> {

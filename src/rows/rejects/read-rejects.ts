@@ -1,6 +1,7 @@
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { JobError } from "../../base/errors.js";
+import { jsonValue } from "../../base/json.js";
 import type { FileStore } from "../../files/file-store.js";
 import { REJECTS_FORMAT, type RejectRecord } from "./reject-log.js";
 
@@ -21,12 +22,8 @@ async function* linesOf(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Buffe
 }
 
 function parseRecord(text: string): RejectRecord | string {
-  let record: Partial<Record<keyof RejectRecord, unknown>>;
-  try {
-    record = JSON.parse(text);
-  } catch {
-    return "the line is not one whole JSON object: mend it or remove it";
-  }
+  const record = jsonValue(text) as Partial<Record<keyof RejectRecord, unknown>> | null | undefined;
+  if (record === undefined || record === null) return "the line is not one whole JSON object: mend it or remove it";
   const { format, kind, row, statement, line } = record;
   if (typeof format === "number" && format > REJECTS_FORMAT) return "a newer nebula-bulk wrote this: upgrade";
   const hasTexts = (["space", "entry", "name", "source"] as const).every((key) => typeof record[key] === "string");

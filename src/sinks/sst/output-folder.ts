@@ -2,6 +2,7 @@ import fs from "node:fs/promises";
 import { mapLimited } from "../../base/concurrency.js";
 import { JobError, RunError } from "../../base/errors.js";
 import type { RunContext } from "../../base/events.js";
+import { jsonMembers } from "../../base/json.js";
 import { isDraft, setAsideOf } from "../../files/drafts.js";
 import type { FileStore } from "../../files/file-store.js";
 import { baseName, joinLocation } from "../../files/location.js";
@@ -106,13 +107,8 @@ export class OutputFolder {
   private async dropDamagedReceipts(): Promise<void> {
     const location = this.at(RECEIPTS_NAME);
     if ((await this.store.stat(location)) === undefined) return;
-    const text = (await readWhole(this.store, location)).toString();
-    try {
-      if (JSON.parse(text).format >= 1) return;
-    } catch {
-      // It is not JSON.
-    }
-    await this.store.remove(location);
+    const { format } = jsonMembers((await readWhole(this.store, location)).toString());
+    if (!(Number(format) >= 1)) await this.store.remove(location);
   }
 
   private async moveIn(manifest: Manifest, staged: ReadonlyMap<string, string>): Promise<void> {

@@ -1,4 +1,5 @@
 import { RunError } from "../../base/errors.js";
+import { jsonValue } from "../../base/json.js";
 import type { StreamNotes } from "../text/text-bytes.js";
 import { entryError, type NamedEntry } from "../wanted-columns.js";
 
@@ -142,9 +143,7 @@ class RecordsCutter {
 
   private meetKey({ path }: Level): void {
     let key = Buffer.from(this.spelling, "latin1").toString();
-    try {
-      if (key.includes("\\")) key = JSON.parse(`"${key}"`);
-    } catch {}
+    if (key.includes("\\")) key = String(jsonValue(`"${key}"`) ?? key);
     this.path = path === key ? "" : path.startsWith(`${key}.`) ? path.slice(key.length + 1) : undefined;
     const above = this.request.records.slice(0, -path.length);
     if (this.keysMet.size < KEYS_TO_SHOW) this.keysMet.add(JSON.stringify(above + key));

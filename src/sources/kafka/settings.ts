@@ -1,5 +1,6 @@
 import type { ConnectionOptions } from "@platformatic/kafka" with { "resolution-mode": "import" };
 import { JobError } from "../../base/errors.js";
+import { jsonMembers } from "../../base/json.js";
 import { kerberosLogin } from "./kerberos.js";
 import type { KafkaSource } from "./source.js";
 
@@ -44,12 +45,7 @@ export function startingOffsetsOf(source: KafkaSource): (topic: string, partitio
 }
 
 function offsetsIn(json: string, topic: string): Map<string, number> {
-  let offsets: unknown;
-  try {
-    offsets = JSON.parse(json)[topic];
-  } catch {
-    // Refused below.
-  }
+  const offsets = jsonMembers(json)[topic];
   const given = new Map(typeof offsets === "object" && offsets !== null ? Object.entries(offsets) : []);
   if (given.size > 0 && [...given.values()].every((offset) => Number.isSafeInteger(offset) && offset >= earliest))
     return given;

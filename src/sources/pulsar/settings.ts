@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { JobError, messageOf } from "../../base/errors.js";
+import { jsonMembers } from "../../base/json.js";
 import type { PulsarSource } from "./source.js";
 
 /** Each address in a list such as `pulsar://a:6650,b:6650`. */
@@ -66,14 +67,11 @@ function pluginOf({ authPlugin, authParams, service }: PulsarSource): "token" | 
 
 /** One of `authParams`, which are JSON or else `name:value,name:value`. */
 function parameter(parameters: string, name: string): string {
-  try {
-    const value = parameters.startsWith("{")
-      ? JSON.parse(parameters)[name]
-      : new RegExp(`(?:^|,)\\s*${name}:([^,]+)`).exec(parameters)?.[1];
-    if (typeof value === "string") return value.trim();
-  } catch {
-    // The parser's message would quote the secret.
-  }
+  const value = parameters.startsWith("{")
+    ? jsonMembers(parameters)[name]
+    : new RegExp(`(?:^|,)\\s*${name}:([^,]+)`).exec(parameters)?.[1];
+  if (typeof value === "string") return value.trim();
+
   throw new JobError(`pulsar.client.authParams gives no ${name}`);
 }
 
