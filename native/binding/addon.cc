@@ -9,7 +9,12 @@ std::vector<std::pair<const char*, Exported::Function>>& exportedFunctions() {
 }
 
 const Exported release("release", [](Argument handle) {
-  handle.take();
+  if (!handle.value().IsTypedArray()) {
+    handle.take();
+  } else if (auto whole = handle.value().As<Napi::Uint8Array>().ArrayBuffer();
+             whole.ByteLength() == handle.bytes().size()) {
+    whole.Detach();
+  }
   return handle.env().Undefined();
 });
 

@@ -10,6 +10,10 @@ namespace {
 
 constexpr size_t kUsualBytes = 400;
 
+int64_t weightOf(const std::shared_ptr<const void>& rejects) {
+  return rejects ? static_cast<const std::vector<Reject>*>(rejects.get())->size() * sizeof(Reject) : 0;
+}
+
 // Spells as many of the rejects as the request has places for.
 class RejectLines {
  public:
@@ -45,7 +49,7 @@ const Exported spellRejects("spellRejects", [](Argument request) -> Napi::Value 
 
 const Exported spendRejects("spendRejects", [](Argument request) {
   RejectLines pending(request);
-  request["rejects"].take();
+  Napi::MemoryManagement::AdjustExternalMemory(request.env(), -weightOf(request["rejects"].take()));
   return offThread(request, [pending = std::move(pending)] {
     return
         [lines = std::make_shared<std::string>(pending.lines())](Napi::Env env) { return toSharedBytes(env, lines); };
@@ -66,12 +70,11 @@ Napi::Value toRejects(Napi::Env env, std::vector<Reject> rejects) {
 
   // Those of a dropped result are only ever collected, so the collector must know their weight.
   using Held = std::shared_ptr<const void>;
-  const int64_t weight = rejects.size() * sizeof(Reject);
-  Napi::MemoryManagement::AdjustExternalMemory(env, weight);
   auto* held = new Held(std::make_shared<const std::vector<Reject>>(std::move(rejects)));
-  result.Set("handle", Napi::External<Held>::New(env, held, [weight](Napi::Env env, Held* held) {
+  Napi::MemoryManagement::AdjustExternalMemory(env, weightOf(*held));
+  result.Set("handle", Napi::External<Held>::New(env, held, [](Napi::Env env, Held* held) {
+               Napi::MemoryManagement::AdjustExternalMemory(env, -weightOf(*held));
                delete held;
-               Napi::MemoryManagement::AdjustExternalMemory(env, -weight);
              }));
   return result;
 }

@@ -86,7 +86,10 @@ interface SchemaDescription {
 export interface Calls extends CellCalls, EdgeCalls, ExpressionCalls, RejectCalls, UnpackCalls {
   openPool(threads: number): Handle<"pool">;
   closePool(pool: Handle<"pool">): void;
-  release(handle: Handle<string>): void;
+  /** Frees a handle's memory now, or that of bytes that share it with no others. */
+  release(held: Handle<string> | Uint8Array): void;
+  /** `names` are joined by slashes. Gives JSON: for each a FileInfo with no location and in nanoseconds, or null. */
+  describeFiles(request: { prefix: string; names: string }): Promise<string>;
   makeSpace(space: {
     partitions: number;
     vidLength: number;

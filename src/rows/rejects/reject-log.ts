@@ -12,6 +12,7 @@ import { availableFolder, makePrivateFolder, ownFolder, PRIVATE_FILE } from "../
 import { storeFor } from "../../files/store-for.js";
 import { writing } from "../../files/writing.js";
 import type { Entry, Job } from "../../job/job.js";
+import { addon } from "../../native/addon.js";
 import { describeReject, type RejectedRow } from "../../sources/rejected-row.js";
 import { Rejects } from "../../sources/rejects.js";
 
@@ -150,6 +151,8 @@ export class RejectLog {
       for (const bytes of await parts) {
         await this.file.appendFile(bytes);
         this.bytes += bytes.length;
+        // Left to the collector, a flood of them has it walk the whole heap many times a second.
+        addon().release(bytes);
       }
     });
   }
