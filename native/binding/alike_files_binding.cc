@@ -1,7 +1,6 @@
 // Reads many small CSV files at once, so that the main thread does next to nothing for each.
-#include <sys/stat.h>
-
 #include "base/file.h"
+#include "base/file_status.h"
 #include "binding/off_thread.h"
 #include "binding/text_syntax.h"
 #include "text/csv_likeness.h"
@@ -9,25 +8,14 @@
 namespace bulk {
 namespace {
 
-// As src/files/local-store.ts describes it.
 struct ListedFile {
   std::string location, stamp;
   std::optional<std::string> revision;
   size_t size;
 
   bool isUnchanged() const {
-    struct stat now;
-    if (::stat(location.c_str(), &now) != 0) return false;
-#ifdef __APPLE__
-    const timespec modified = now.st_mtimespec, changed = now.st_ctimespec;
-#else
-    const timespec modified = now.st_mtim, changed = now.st_ctim;
-#endif
-    const auto spell = [](timespec time) {
-      return std::to_string(int64_t{time.tv_sec} * 1'000'000'000 + time.tv_nsec);
-    };
-    return static_cast<size_t>(now.st_size) == size && spell(modified) == stamp &&
-           (!revision || *revision == std::to_string(now.st_ino) + '-' + spell(changed));
+    const auto now = statusOf(location);
+    return now && now->size == size && now->stamp == stamp && (!revision || *revision == now->revision);
   }
 };
 

@@ -39,9 +39,9 @@ function unescapeName(name: string): string {
 }
 
 function below(parent: PartitionColumns, child: FileInfo): InputFile {
-  const name = baseName(child.location);
+  const name = child.isFolder ? baseName(child.location) : "";
   const equals = name.indexOf("=");
-  if (!child.isFolder || equals < 1) return { ...child, partitionColumns: parent };
+  if (equals < 1) return { partitionColumns: parent, ...child };
   const value = name.slice(equals + 1);
   const column = { [unescapeName(name.slice(0, equals))]: value === NULL_PARTITION ? null : unescapeName(value) };
   return { ...child, partitionColumns: { ...parent, ...column } };

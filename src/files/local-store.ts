@@ -1,17 +1,17 @@
-import { type BigIntStats, createReadStream, lstatSync, statSync } from "node:fs";
+import { type BigIntStats, createReadStream } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
-import { setImmediate } from "node:timers/promises";
 import { codeOf, isAbsent } from "../base/errors.js";
+import { addon } from "../native/addon.js";
 import { newDraftOf } from "./drafts.js";
 import type { FileInfo, FileStore } from "./file-store.js";
 import { inNameOrder, withoutFileScheme } from "./location.js";
 import { PRIVATE_FILE } from "./private-folder.js";
-import { storeFailure } from "./store-failure.js";
+import { isMisspelt, storeFailure } from "./store-failure.js";
 import { syncToDisk } from "./writing.js";
 
 const READ_BYTES = 1 << 20;
-const STATS_IN_A_TURN = 256;
+const NAMES_IN_A_TASK = 1024;
 
 const pathOf = (location: string): string => path.resolve(withoutFileScheme(location));
 
@@ -26,17 +26,33 @@ function infoOf(file: string, stats: BigIntStats): FileInfo {
   };
 }
 
-function absent(file: string, error: unknown): undefined {
-  if (!isAbsent(error)) throw storeFailure("read", file, error);
+async function describe(file: string, stat: typeof fs.stat | typeof fs.lstat): Promise<FileInfo | undefined> {
+  try {
+    return infoOf(file, await stat(file, { bigint: true }));
+  } catch (error) {
+    if (!isAbsent(error)) throw storeFailure("read", file, error);
+  }
 }
 
-/** Handing a stat to another thread takes several times as long as making it, just after its folder was read. */
-function describeListed(file: string, stat: typeof statSync): FileInfo | undefined {
-  try {
-    return infoOf(file, stat(file, { bigint: true }));
-  } catch (error) {
-    return absent(file, error);
+/** For an entry that the core could not describe. It is listed, so that reading it fails instead of its rows going missing. */
+async function describeOdd(file: string): Promise<FileInfo | undefined> {
+  const found = (await describe(file, fs.stat)) ?? (await describe(file, fs.lstat));
+  // What it is cannot be told. As a folder, it stops every search that might lead into it.
+  return found ?? (isMisspelt(file) ? { location: file, isFolder: true, size: 0, stamp: "" } : undefined);
+}
+
+async function describeAll(prefix: string, names: readonly string[]): Promise<FileInfo[]> {
+  const files: FileInfo[] = [];
+  const found = JSON.parse(await addon().describeFiles({ prefix, names: names.join("/") }));
+  for (let at = 0; at < names.length; at++) {
+    const location = prefix + names[at];
+    const plain: { -readonly [Key in keyof FileInfo]-?: FileInfo[Key] } | null = found[at];
+    const file = plain
+      ? Object.assign(plain, { location, changedAt: plain.changedAt / 1e6 })
+      : await describeOdd(location);
+    if (file !== undefined) files.push(file);
   }
+  return files;
 }
 
 async function replace(location: string, fill: (draft: string) => Promise<void>): Promise<void> {
@@ -58,29 +74,19 @@ async function replace(location: string, fill: (draft: string) => Promise<void>)
 export const localStore: FileStore = {
   isLocal: true,
 
-  stat(location) {
-    const file = pathOf(location);
-    return fs.stat(file, { bigint: true }).then(
-      (stats) => infoOf(file, stats),
-      (error: unknown) => absent(file, error),
-    );
-  },
+  stat: (location) => describe(pathOf(location), fs.stat),
 
   async list(location) {
     const folder = pathOf(location);
     const names = await fs.readdir(folder).catch((error: unknown) => {
-      if (isAbsent(error)) return [];
-      throw storeFailure("list", folder, error);
+      if (!isAbsent(error) || isMisspelt(folder)) throw storeFailure("list", folder, error);
+      return [];
     });
-    const children: FileInfo[] = [];
     const prefix = path.join(folder, path.sep);
-    for (const [at, name] of names.entries()) {
-      if (at > 0 && at % STATS_IN_A_TURN === 0) await setImmediate();
-      // A broken link is listed, so that reading it fails instead of its rows going missing.
-      const child = describeListed(prefix + name, statSync) ?? describeListed(prefix + name, lstatSync);
-      if (child !== undefined) children.push(child);
-    }
-    return inNameOrder(children);
+    const batches = Array.from({ length: Math.ceil(names.length / NAMES_IN_A_TASK) }, (_, batch) =>
+      describeAll(prefix, names.slice(batch * NAMES_IN_A_TASK, (batch + 1) * NAMES_IN_A_TASK)),
+    );
+    return inNameOrder((await Promise.all(batches)).flat());
   },
 
   async *read(location, range) {

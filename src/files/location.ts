@@ -42,8 +42,9 @@ export function baseName(location: string): string {
 
 /** Name order: by UTF-8 bytes, so that it is the same in every store and locale. */
 export function inNameOrder<T extends { readonly location: string }>(files: readonly T[]): T[] {
+  const keyOf = (name: string) => (/^[ -~]*$/.test(name) ? name : Buffer.from(name).toString("latin1"));
   return files
-    .map((file) => ({ file, key: Buffer.from(file.location) }))
-    .sort((a, b) => Buffer.compare(a.key, b.key))
+    .map((file) => ({ file, key: keyOf(file.location) }))
+    .sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key))
     .map(({ file }) => file);
 }

@@ -119,8 +119,8 @@ export async function tableRows<File extends FileInfo>(search: Search<File>, sto
   if (!NAMES_TRANSACTIONS.test(path) && named(files, TRANSACTION_FOLDER).length > 0) refuseTransactions(files);
   const logs = named([...listed.values()].flat(), /\/_spark_metadata$/);
   const above = new Set<string>();
-  for (const { location } of files) {
-    for (let at = parentLocation(location); !above.has(at); at = parentLocation(at)) above.add(at);
+  for (const folder of new Set(files.map(({ location }) => location.slice(0, location.lastIndexOf("/") + 1)))) {
+    for (let at = joinLocation(folder, "x", ".."); !above.has(at); at = parentLocation(at)) above.add(at);
   }
   const suspects = [...above].flatMap((folder) => FORMATS.map((format) => ({ folder, ...format })));
   await mapLimited(suspects, READS_AT_ONCE, async ({ folder, name, isPlain, ...names }) => {

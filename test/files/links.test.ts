@@ -43,3 +43,17 @@ it("follows links that make no loop", async () => {
     "d.csv",
   ]);
 });
+
+it.skipIf(process.platform !== "linux").each([
+  ["caf\xe9.csv", ""],
+  ["caf\xe9.csv", "*.csv"],
+  ["caf\xe9/b.csv", ""],
+  ["caf\xe9/b.csv", "*/*.csv"],
+])("never leaves out %j, whose name is not UTF-8, from the path %j", async (name, pattern) => {
+  const root = folderWith({ "a.csv": "1\n", "sub/c.csv": "2\n" });
+  const inLatin1 = (relative) => Buffer.concat([Buffer.from(`${root}/`), Buffer.from(relative, "latin1")]);
+  fs.mkdirSync(inLatin1(path.dirname(name)), { recursive: true });
+  fs.writeFileSync(inLatin1(name), "3\n");
+  await expect(findFiles(path.join(root, pattern), localStore)).rejects.toThrow(/caf\ufffd.* is not UTF-8/);
+  expect(await findFiles(path.join(root, "a*"), localStore)).toMatchObject([{ location: path.join(root, "a.csv") }]);
+});
