@@ -40,10 +40,7 @@ const Exported countRows("countRows", [](Argument request) {
   return submit(request, [input = readInputArgument(request["input"], 0)](const Cancellation&) {
     auto counter = std::make_shared<RowCounter>();
     return [counter, outcome = readInput(input, *counter)](Napi::Env env) {
-      Napi::Object result = toReadResult(env, outcome, *counter);
-      result.Set("accepted", counter->rows);
-      result.Set("cuts", 0);
-      return result;
+      return extended(toReadResult(env, outcome, *counter), {{"accepted", counter->rows}, {"cuts", 0}});
     };
   });
 });
@@ -131,11 +128,9 @@ std::shared_ptr<EdgeRules> readEdgeRules(Argument input) {
 void addFindings(const EdgeRules& rules, Napi::Object result) {
   if (!rules.endpoints) return;
   const Napi::Env env = result.Env();
-  Napi::Object found = Napi::Object::New(env);
-  found.Set("vertices", toBytes(env, rules.endpoints->vertices));
-  found.Set("unknown", toBytes(env, rules.endpoints->unknown));
-  found.Set("isUndecided", rules.endpoints->isUndecided);
-  result.Set("endpoints", found);
+  result.Set("endpoints", toObject(env, {{"vertices", toBytes(env, rules.endpoints->vertices)},
+                                         {"unknown", toBytes(env, rules.endpoints->unknown)},
+                                         {"isUndecided", rules.endpoints->isUndecided}}));
 }
 
 Napi::Value toSegment(Napi::Env env, const std::shared_ptr<Segment>& segment) {

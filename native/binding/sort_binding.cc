@@ -13,13 +13,11 @@ namespace {
 Cache readCache(Argument runs) { return runs["isUncached"].flag() ? Cache::Bypassed : Cache::Used; }
 
 Napi::Value toRun(Napi::Env env, const RunFile& run) {
-  Napi::Object object = Napi::Object::New(env);
-  object.Set("path", run.path);
-  object.Set("firstKey", toKey(env, run.firstKey));
-  object.Set("lastKey", toKey(env, run.lastKey));
-  object.Set("keys", run.keys);
-  object.Set("bytes", run.bytes);
-  return object;
+  return toObject(env, {{"path", run.path},
+                        {"firstKey", toKey(env, run.firstKey)},
+                        {"lastKey", toKey(env, run.lastKey)},
+                        {"keys", run.keys},
+                        {"bytes", run.bytes}});
 }
 
 Napi::Value toExamples(Napi::Env env, const DuplicateExamples& examples) {
@@ -40,9 +38,7 @@ const Exported encodeRows("encodeRows", [](Argument request) {
     return [=, samples = segment->finish(*mapping->space)](Napi::Env env) {
       Napi::Object result = toConvertResult(env, outcome, *encoder);
       addFindings(*rules, result);
-      result.Set("segment", toSegment(env, segment));
-      result.Set("samples", toArray(env, samples, toKey));
-      return result;
+      return extended(result, {{"segment", toSegment(env, segment)}, {"samples", toArray(env, samples, toKey)}});
     };
   });
 });
@@ -59,7 +55,7 @@ const Exported segmentPairs("segmentPairs", [](Argument request) -> Napi::Value 
     appendPairJson(*space, key, record.value(), LongIntegers::Bare, line);
     if (record.value() == kDeleted) line.insert(line.size() - 1, ",\"deleted\":true");
   });
-  return toArray(request.env(), lines, [](Napi::Env, const std::string& line) { return line; });
+  return toArray(request.env(), lines);
 });
 
 const Exported makeKeyRanges("makeKeyRanges", [](Argument request) {
@@ -76,10 +72,7 @@ const Exported dealKeys("dealKeys", [](Argument request) {
     return [ranges, dealt = std::make_shared<const DealtKeys>(*space, segments, ranges)](Napi::Env env) {
       Napi::Uint32Array counts = Napi::Uint32Array::New(env, ranges->size());
       for (size_t range = 0; range < ranges->size(); range++) counts[range] = dealt->count(range);
-      Napi::Object result = Napi::Object::New(env);
-      result.Set("handle", toHandle(env, dealt));
-      result.Set("counts", counts);
-      return result;
+      return toObject(env, {{"handle", toHandle(env, dealt)}, {"counts", counts}});
     };
   });
 });
@@ -118,39 +111,29 @@ const Exported writeRun("writeRun", [](Argument request) {
     SpillWriter writer(*space, path, cache);
     givePairs(writer, cancellation);
     return [run = writer.finish(), duplicates = writer.duplicates](Napi::Env env) {
-      Napi::Object result = Napi::Object::New(env);
-      result.Set("run", toRun(env, run));
-      result.Set("duplicates", toExamples(env, duplicates));
-      return result;
+      return toObject(env, {{"run", toRun(env, run)}, {"duplicates", toExamples(env, duplicates)}});
     };
   });
 });
 
 Napi::Value toTableResult(Napi::Env env, const Space& space, const RangeWriter& writer) {
-  Napi::Object result = Napi::Object::New(env), derived = Napi::Object::New(env);
-  result.Set("keys", writer.table.keys);
-  result.Set("tombstones", writer.table.tombstones);
-  result.Set("bytes", writer.table.bytes);
-  result.Set("crc", writer.table.crc);
-  result.Set("counts", toCounts(env, writer.census.counts));
-  result.Set("deleted", toCounts(env, writer.deleted));
-  result.Set("swept", toCounts(env, writer.swept));
-  result.Set("duplicates", toExamples(env, writer.duplicates));
-  result.Set("heaviest", toArray(env, writer.census.heaviest(), [&](Napi::Env, const KeyCensus::Degree& degree) {
-               std::string id;
-               appendVidJson(space, degree.vid, LongIntegers::Quoted, id);
-               Napi::Object object = Napi::Object::New(env);
-               object.Set("idJson", id);
-               object.Set("edges", degree.edges);
-               return object;
-             }));
-  result.Set("incompleteIndexes",
-             toArray(env, writer.derived.incompleteIndexes, [](Napi::Env, int32_t id) { return id; }));
-  derived.Set("segment", toSegment(env, writer.derived.segment));
-  derived.Set("runs", toArray(env, writer.derived.runs, toRun));
-  derived.Set("samples", toArray(env, writer.derived.samples, toKey));
-  result.Set("derived", derived);
-  return result;
+  const auto toDegree = [&](Napi::Env, const KeyCensus::Degree& degree) {
+    std::string id;
+    appendVidJson(space, degree.vid, LongIntegers::Quoted, id);
+    return toObject(env, {{"idJson", id}, {"edges", degree.edges}});
+  };
+  const Napi::Object derived = toObject(env, {{"segment", toSegment(env, writer.derived.segment)},
+                                              {"runs", toArray(env, writer.derived.runs, toRun)},
+                                              {"samples", toArray(env, writer.derived.samples, toKey)}});
+  return extended(
+      toTable(env, writer.table),
+      {{"counts", toCounts(env, writer.census.counts)},
+       {"deleted", toCounts(env, writer.deleted)},
+       {"swept", toCounts(env, writer.swept)},
+       {"duplicates", toExamples(env, writer.duplicates)},
+       {"heaviest", toArray(env, writer.census.heaviest(), toDegree)},
+       {"incompleteIndexes", toArray(env, writer.derived.incompleteIndexes, [](Napi::Env, int32_t id) { return id; })},
+       {"derived", derived}});
 }
 
 const Exported writeTable("writeTable", [](Argument request) {
@@ -161,8 +144,8 @@ const Exported writeTable("writeTable", [](Argument request) {
       request["path"].text(),
       request["writeTime"].number(),
       request["sessionId"].optionalText().value_or(""),
-      {derived["runPrefix"].text(), static_cast<size_t>(derived["memoryLimit"].number()), derived["keepsRest"].flag(),
-       static_cast<uint64_t>(derived["sampleBytes"].number()), derived["vertexKeys"].flag()}};
+      {derived["runPrefix"].text(), derived["memoryLimit"].size(), derived["keepsRest"].flag(),
+       derived["sampleBytes"].size(), derived["vertexKeys"].flag()}};
   return submit(request, [=](const Cancellation& cancellation) {
     auto writer = std::make_shared<RangeWriter>(*space, settings, cancellation);
     writer->write([&](PairSink& sink) { givePairs(sink, cancellation); });
