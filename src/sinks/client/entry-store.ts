@@ -1,4 +1,5 @@
 import { RunError } from "../../base/errors.js";
+import { jsonMembers } from "../../base/json.js";
 import { formatAddress } from "../../cluster/address.js";
 import { clusterDigest } from "../../cluster/graph-identity.js";
 import { isDraftOf } from "../../files/drafts.js";
@@ -47,7 +48,7 @@ export class EntryStore<Content extends object> {
     if (own !== undefined) this.location = this.ownLocation;
     this.file = own ?? (await store.stat(this.location));
     if (this.file === undefined) return;
-    const stored = parse((await readWhole(store, this.location)).toString());
+    const stored: Stored = jsonMembers((await readWhole(store, this.location)).toString());
     if (typeof stored.format === "number" && stored.format > FORMAT) {
       throw new RunError(`${this.location} was written by a newer nebula-bulk. Upgrade, or remove the file.`);
     }
@@ -103,13 +104,5 @@ export class EntryStore<Content extends object> {
     const { space, graph } = this.run.job.nebula;
     const spaceId = this.run.target.snapshot.space.id;
     return { space, spaceId, hosts: graph.map(({ host }) => host), addresses: graph.map(formatAddress) };
-  }
-}
-
-function parse(text: string): Stored {
-  try {
-    return { ...JSON.parse(text) };
-  } catch {
-    return {};
   }
 }
