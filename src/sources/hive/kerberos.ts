@@ -26,7 +26,10 @@ function plainFrames(socket: Socket, readFrame: () => Promise<Buffer>, context: 
   return Object.assign(frames, { setTimeout() {}, setNoDelay: () => socket.setNoDelay() });
 }
 
-/** Connects and logs in. The driver's own Kerberos login can wrap nothing. */
+/**
+ * Connects and logs in. The driver's own Kerberos login can wrap nothing, so this replaces two methods of its transport,
+ * which is why package.json pins its exact version.
+ */
 export async function logInByKerberos(transport: ITransport, { service, protection }: HiveKerberos) {
   transport.connect();
   const socket: Socket = transport.getTransport();
