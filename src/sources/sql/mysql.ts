@@ -1,6 +1,8 @@
 import { connect, type Socket } from "node:net";
 import { Readable } from "node:stream";
+import { promisify } from "node:util";
 import mysql from "mysql2";
+import { unlessAborted } from "../../base/concurrency.js";
 import { codeOf, JobError } from "../../base/errors.js";
 import { type CellValue, NestedText } from "../batch-builder.js";
 import type { RowFloor } from "../batch-source.js";
@@ -228,12 +230,7 @@ class MysqlConnection implements SqlConnection {
   }
 
   private ask<T>(start: (done: (error: Error | null, value: T) => void) => void): Promise<T> {
-    const { signal } = this.broken;
-    return new Promise((resolve, reject) => {
-      signal.throwIfAborted();
-      signal.addEventListener("abort", () => reject(signal.reason));
-      start((error, value) => (error ? reject(error) : resolve(value)));
-    });
+    return unlessAborted(this.broken.signal, promisify(start));
   }
 }
 
