@@ -8,7 +8,7 @@ import { baseName, joinLocation, parentLocation } from "../files/location.js";
 import { readWhole } from "../files/read-whole.js";
 import { storeFor } from "../files/store-for.js";
 import type { Job } from "../job/job.js";
-import { type LastWrite, lastWritesIn, runOf } from "../rows/rejects/last-write.js";
+import { idleMarkOf, type LastWrite, lastWritesIn, runOf } from "../rows/rejects/last-write.js";
 import { errorFolderOf } from "../rows/rejects/reject-log.js";
 
 const FILES_NAMED = 10;
@@ -20,6 +20,7 @@ interface ReplayFile {
   /** What is kept beside the file once this content has been sent to this cluster. */
   readonly receipt: string;
   readonly storedReceipt?: string;
+  readonly hasRunWritten: boolean;
 }
 
 /** Hidden, so that neither we nor Exchange take it for rows. */
@@ -37,7 +38,8 @@ async function describe(file: FileInfo, store: FileStore, job: Job): Promise<Rep
   for await (const bytes of store.read(location)) hash.update(bytes);
   const receipt = `${JSON.stringify({ format: 1, cluster: clusterDigest(job.nebula), sha256: hash.digest("hex") })}\n`;
   const stored = (await store.stat(receiptOf(location))) && (await readWhole(store, receiptOf(location)));
-  return { location, madeAt: madeAt(file), receipt, storedReceipt: stored?.toString() };
+  const hasRunWritten = (await store.stat(idleMarkOf(location))) === undefined;
+  return { location, madeAt: madeAt(file), hasRunWritten, receipt, storedReceipt: stored?.toString() };
 }
 
 /** The files that `-r` is to send. They are listed once, so that a replay never reads the file that it is writing. */
@@ -102,6 +104,8 @@ export class ReplayFiles {
     if (writes.some(({ run }) => run === runOf(location))) return false;
     const folder = parentLocation(location);
     // Exchange and older releases leave no note, but their later files tell of later runs too.
-    return this.all.some((other) => parentLocation(other.location) !== folder && other.madeAt >= madeAt);
+    return this.all.some(
+      (other) => other.hasRunWritten && parentLocation(other.location) !== folder && other.madeAt >= madeAt,
+    );
   }
 }

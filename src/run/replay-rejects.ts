@@ -49,6 +49,7 @@ async function replay(started: Run, location: string): Promise<SinkOutcome> {
   await files.requireCurrent();
   const counts = await withClientRun(await clientSink.prepare({ ...started, entries }), 0, (run) =>
     withLanes(run, async (lanes) => {
+      await run.beginWriting();
       const replaying = new Replay(run, lanes);
       let done = 0;
       for await (const [file, line] of linesOf(files)) {

@@ -73,3 +73,19 @@ test("a file that has changed since its replay is neither skipped nor sent unask
   fs.appendFileSync(file, "INSERT VERTEX `t`(`n`) VALUES 2:(2)\n");
   await expect(replay(graph, "errors")).rejects.toThrow(file);
 });
+
+test.each([
+  ["SST files", "sst", "id,n\n1,x\n2,x\n"],
+  ["SST files", "sst", "key,n\n1,2\n"],
+  ["statements", "client", "key,n\n1,2\n"],
+])("a later run that failed before it wrote %s puts no file out of date: %#", async (_, sink, rows) => {
+  const graph = await graphWith({});
+  const run = path.dirname(await refused(graph, "1,1"));
+  // Runs of the same second have no order.
+  fs.renameSync(run, path.join(run, "../20200101T000000Z-0a"));
+  graph.write("t.csv", rows);
+  const nebula = { schema: "schema.ngql", error: { max: 0, output: "errors" } };
+  await expect(graph.run({ tags: [tag({ type: { source: "csv", sink } })], nebula })).rejects.toThrow();
+  await replay(graph, "errors");
+  expect(graph.stored.get("t 1")).toBe(1);
+});

@@ -49,12 +49,24 @@ async function note({ job, rejects, emit }: Writer, wasAbsent: boolean): Promise
   }
 }
 
-/** Notes the run before `write`, in case it is killed, and after, for the rejects of runs that came in between. */
-export async function notingWrite<T>(run: Writer, write: () => Promise<T>): Promise<T> {
-  const before = await note(run, false);
+/** Beside the rejects of a run that failed before it wrote, which are then no sign of newer rows. */
+export const idleMarkOf = (rejectFile: string): string => joinLocation(parentLocation(rejectFile), ".wrote-nothing");
+
+/**
+ * `work` calls `begin` before it writes. The run is noted then, in case it is killed, and at its end, for the rejects of
+ * runs that came in between.
+ */
+export async function notingWrite<T>(run: Writer, work: (begin: () => Promise<unknown>) => Promise<T>): Promise<T> {
+  let begun: ReturnType<typeof note> | undefined;
   try {
-    return await write();
+    return await work(() => (begun ??= note(run, false)));
+  } catch (error) {
+    const mark = idleMarkOf(run.rejects.location);
+    const leaveMark = async () => run.rejects.sync().then(async () => (await storeFor(mark, run.job)).write(mark, ""));
+    if (begun === undefined && run.rejects.count > 0) await leaveMark().catch(() => {});
+    throw error;
   } finally {
-    if (before !== "failed") await note(run, before === "needless");
+    const before = await begun;
+    if (before !== undefined && before !== "failed") await note(run, before === "needless");
   }
 }

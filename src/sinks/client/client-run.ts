@@ -13,6 +13,8 @@ export interface PreparedClient extends PreparedRun, SenderContext {
 export interface ClientRun extends PreparedClient, SinkRun {
   /** Stops all of the run's work, by way of `signal`. The first failure is the one that is reported. */
   fail(error: unknown): void;
+  /** To be called before a row is sent. */
+  beginWriting(): Promise<unknown>;
 }
 
 /** What has become of an entry's rows so far. `deleted` are among those `written`. A batch has failed if the server refused any of its rows. */

@@ -48,8 +48,8 @@ export async function withClientRun<T>(
   settings.signal.addEventListener("abort", onAbort);
   try {
     const run = { ...settings, fail };
-    return await notingWrite(run, () =>
-      withPool(settings.threads, stop.signal, (pool) => use({ ...run, signal: stop.signal, pool })),
+    return await notingWrite(run, (beginWriting) =>
+      withPool(settings.threads, stop.signal, (pool) => use({ ...run, signal: stop.signal, pool, beginWriting })),
     );
   } finally {
     clearTimeout(timer);

@@ -33,6 +33,7 @@ function warnOfUnplaced({ emit }: ClientRun, { kind, name, watermark }: Entry, r
 export async function sendEntry(run: ClientRun, work: EntryWork): Promise<Tally> {
   const { rendering, reader, lanes, checkpoint, watermark, record } = work;
   const { entry } = rendering;
+  await run.beginWriting();
   watermark?.announce();
   const earlier = await checkpoint?.resume(reader.orderFingerprint);
   if (earlier === undefined) await work.beforeStart?.();

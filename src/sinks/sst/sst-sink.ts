@@ -26,7 +26,7 @@ function wouldRecur(error: unknown): boolean {
 }
 
 /** Writes the run's entries as SST files. The output appears whole, or the earlier one stays as it was. */
-async function writeFiles(run: SinkRun & Guarded): Promise<SinkOutcome> {
+async function writeFiles(run: SinkRun & Guarded, beginWriting: () => Promise<unknown>): Promise<SinkOutcome> {
   const { engine, guard, sizing = FILE_SIZING, replace = false } = run;
   const { output: location, scratch } = run.job.nebula;
   if (location === undefined) throw new JobError("set nebula.path.remote to the folder for the SST files");
@@ -52,6 +52,7 @@ async function writeFiles(run: SinkRun & Guarded): Promise<SinkOutcome> {
     // A run on another machine may have filled the folder meanwhile.
     (await LossGuard.open(run, replace)).checkTallies(built.tallies, run.rejects);
     const staged = new Map(built.tables.map((table) => [describeTable(table).path, table.path]));
+    await beginWriting();
     await run.stopwatch.time("committing", () => folder.commit(manifest, staged, run));
 
     const output = summarizeOutput(location, built, manifest);
@@ -91,5 +92,6 @@ export const sstSink: Sink<Guarded> = {
     return { ...run, ...destination, guard: await LossGuard.open(run, run.replace === true) };
   },
   preview,
-  run: (run) => notingWrite(run, () => withPool(run.threads, run.signal, (pool) => writeFiles({ ...run, pool }))),
+  run: (run) =>
+    notingWrite(run, (begin) => withPool(run.threads, run.signal, (pool) => writeFiles({ ...run, pool }, begin))),
 };
