@@ -22,8 +22,8 @@ async function* linesOf(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Buffe
 }
 
 function parseRecord(text: string): RejectRecord | string {
-  const record = jsonValue(text) as Partial<Record<keyof RejectRecord, unknown>> | null | undefined;
-  if (record === undefined || record === null) return "the line is not one whole JSON object: mend it or remove it";
+  const record = jsonValue(text) as Partial<Record<keyof RejectRecord, unknown>> | undefined;
+  if (record === undefined) return "the line is not one whole JSON object: mend it or remove it";
   const { format, kind, row, statement, line } = record;
   if (typeof format === "number" && format > REJECTS_FORMAT) return "a newer nebula-bulk wrote this: upgrade";
   const hasTexts = (["space", "entry", "name", "source"] as const).every((key) => typeof record[key] === "string");
