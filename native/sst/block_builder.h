@@ -1,8 +1,8 @@
 // One block of a RocksDB table, before compression.
 //
 //   block  entry* | u32 offset of each restart | u32 number of restarts
-//   entry  varint key bytes shared with the key before | varint other key bytes | varint value size | those bytes |
-//   value
+//   entry  varint key bytes shared with the key before | varint other key bytes | varint value size |
+//          those bytes | value
 //
 // A restart is an entry that shares nothing, and so can be read first.
 #pragma once

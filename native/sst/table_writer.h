@@ -21,7 +21,7 @@ struct TableFile {
 };
 
 // One SST file: data blocks, the filter, the index, the properties and the meta index. Compression apart, the bytes are
-// those that RocksDB's SstFileWriter gives with `storagedOptions`, in a quarter of its time.
+// those that RocksDB's SstFileWriter gives with `storagedOptions`.
 //
 // Puts and tombstones come in one key order, each key once. The caller syncs the file, so that no thread here waits
 // for the disk.
