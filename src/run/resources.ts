@@ -3,6 +3,7 @@ import { availableParallelism, totalmem } from "node:os";
 
 /** Half is left to the page cache, to Node itself and to whatever else the machine runs. */
 const MEMORY_SHARE = 0.5;
+const MEMORY_FOR_A_THREAD = 64 << 20;
 export const LEAST_MEMORY = 1 << 20;
 export const MOST_THREADS = 1024;
 
@@ -22,6 +23,11 @@ export function defaultThreads(): number {
     ...readNumbers("/sys/fs/cgroup/cpu/cpu.cfs_period_us"),
   ];
   return Math.min(availableParallelism(), quota > 0 && period > 0 ? Math.ceil(quota / period) : MOST_THREADS);
+}
+
+/** Each thread has buffers of its own, which on a large machine would come to several times a small `memory`. */
+export function threadsWithin(memory: number, processors = defaultThreads()): number {
+  return Math.min(processors, Math.max(2, Math.floor(memory / MEMORY_FOR_A_THREAD)));
 }
 
 export function defaultMemory(): number {

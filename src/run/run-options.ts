@@ -4,7 +4,7 @@ import { oneLine } from "../base/one-line.js";
 import type { Job } from "../job/job.js";
 import type { Run } from "../sinks/sink.js";
 import { maskSecrets } from "../sources/secrets.js";
-import { defaultMemory, defaultThreads, LEAST_MEMORY, MOST_THREADS } from "./resources.js";
+import { defaultMemory, defaultThreads, LEAST_MEMORY, MOST_THREADS, threadsWithin } from "./resources.js";
 
 export interface RunOptions {
   /** By default, as many as the machine or its container has processors. */
@@ -48,13 +48,12 @@ export function runSettings(
   job: Job,
   options: RunOptions,
 ): Pick<Run, "threads" | "memory" | "now" | "isReproducible" | "warnings" | keyof RunContext> {
-  const threads = threadsFor(options);
   const { memory = defaultMemory(), writeTime = sourceDate() } = options;
   if (!(memory >= LEAST_MEMORY))
     throw new JobError(`memory must be at least ${LEAST_MEMORY >> 20}M, such as 512M or 4G`);
   const warnings: string[] = [];
   return {
-    threads,
+    threads: threadsFor({ threads: options.threads ?? threadsWithin(memory) }),
     memory,
     now: writeTime ?? new Date(),
     isReproducible: writeTime !== undefined,
