@@ -23,8 +23,15 @@ const DEFAULTS: Settings = {
 
 /** Where the JVMs only pass blocks on, page faults and the optimizing compiler are most of what they cost. */
 const QUICK_JVM = "-XX:TieredStopAtLevel=1 -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages";
-/** Blocks are garbage at once, and a small nursery uses the same memory for them again and again. */
-const SMALL_NURSERY = "-Xmn64m";
+const EXECUTOR_HEAP = [
+  // Blocks are garbage at once, and a small nursery uses the same memory for them again and again.
+  "-Xmn64m",
+  // G1 frees the shuffle's pages, which Spark would use again. This asks for the serial collector, but yields to one
+  // that the user names, where a second name would keep the JVM from starting.
+  "-XX:+NeverActAsServerClassMachine",
+  // Those pages are then never copied, and loading Spark's classes causes no full collection.
+  "-XX:PretenureSizeThreshold=1m -XX:MetaspaceSize=256m",
+].join(" ");
 
 export interface SparkSettings {
   /** For spark-submit's command line. */
@@ -69,7 +76,7 @@ export function sparkSettings(job: Job, master: string | undefined): SparkSettin
   const javaOptions = job.entries.some(isReadBySpark) ? "" : QUICK_JVM;
   const settings: Settings = {
     ...DEFAULTS,
-    "spark.executor.defaultJavaOptions": javaOptions && `${javaOptions} ${SMALL_NURSERY}`,
+    "spark.executor.defaultJavaOptions": javaOptions && `${javaOptions} ${EXECUTOR_HEAP}`,
   };
   const hadoop = givenOf(Object.assign({}, ...ofSources.map((one) => one.hadoop), s3Settings(job)));
   for (const [key, value] of Object.entries(all)) {
