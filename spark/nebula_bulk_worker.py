@@ -1,4 +1,4 @@
-"""The executor's side: runs one task in Node, and carries its files to and from Spark.
+"""The executor's side: runs tasks in Node, and carries their files to and from Spark.
 
 A file travels as records of at most CHUNK_BYTES, each with the file's name and its own offset, so
 the order in which they arrive does not matter.
@@ -12,6 +12,7 @@ import struct
 import subprocess
 import tempfile
 import zipimport
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO, Any, Iterable, Iterator
 
@@ -80,6 +81,15 @@ def failure(message: object) -> RuntimeError:
     return RuntimeError(FAILURE_MARK + json.dumps(message))
 
 
+# This Python worker's Node, between two tasks. It ends with the worker, as its input then closes.
+idle_nodes: list[subprocess.Popen[bytes]] = []
+
+
+def end(node: subprocess.Popen[bytes]) -> None:
+    with suppress(BrokenPipeError), node:
+        node.kill()
+
+
 @dataclass(frozen=True)
 class Stage:
     """One task for each partition. What the tasks say is Node's business."""
@@ -102,26 +112,37 @@ class Stage:
             inputs = os.path.join(folder, "in")
             os.mkdir(inputs)
             start = {
+                "kind": self.kind,
+                "partition": partition,
                 "shared": self.shared,
                 "task": self.tasks[partition],
                 "folder": folder,
                 "threads": context.cpus() if context and hasattr(context, "cpus") else 1,
             }
-            with self.start_node() as node:
-                try:
-                    if not self.reads_arrow:
-                        restore_files(records, inputs)
-                    yield from self.converse(node, start, iter(records))
-                finally:
-                    node.kill()
+            node = self.take_node()
+            try:
+                if not self.reads_arrow:
+                    restore_files(records, inputs)
+                yield from self.converse(node, start, iter(records))
+            except BaseException:
+                end(node)
+                raise
+            # A source's driver may leave connections open, and has had a login.
+            if self.kind == "hold":
+                end(node)
+            else:
+                idle_nodes.append(node)
 
-    def start_node(self) -> subprocess.Popen[bytes]:
+    def take_node(self) -> subprocess.Popen[bytes]:
+        while idle_nodes:
+            node = idle_nodes.pop()
+            if node.poll() is None:
+                return node
+            end(node)
         program = os.path.join(locate(self.package), "dist/sinks/sst/spark/executor/main.js")
         try:
             return subprocess.Popen(
-                [locate(self.node), program, self.kind],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
+                [locate(self.node), program], stdin=subprocess.PIPE, stdout=subprocess.PIPE
             )
         except OSError as error:
             raise failure({"message": f"Node does not start on an executor: {error}"}) from None
@@ -137,7 +158,7 @@ class Stage:
             if message["kind"] == "failed":
                 raise failure(message)
             if message["kind"] == "wantsBatch":
-                write_frame(node.stdin, {}, next(batches, b""))
+                write_frame(node.stdin, {"kind": "batch"}, next(batches, b""))
                 continue
             for record in take_file(message["path"], message["name"]):
                 if "partition" in message:

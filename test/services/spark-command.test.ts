@@ -55,7 +55,7 @@ describe("the standard workload", () => {
   it("stops Spark at SIGTERM, and leaves no output", async () => {
     const output = path.join(folderWith(), "out");
     const { child, done } = startCli(folder, [...ON_SPARK, "--set", `nebula.path.remote=${output}`], { env });
-    const isMapping = () => descendants().some(({ command }) => command.endsWith("executor/main.js map"));
+    const isMapping = () => descendants().some(({ command }) => command.startsWith("nebula-bulk map "));
     while (child.exitCode === null && !isMapping()) await sleep(50);
     const started = descendants().map(({ pid }) => pid);
     child.kill("SIGTERM");

@@ -96,6 +96,16 @@ describe("files on two executors", () => {
     expect(commands.join("\n")).not.toContain(METASTORE_PASSWORD);
   });
 
+  it("keeps Node between tasks, and replaces one that has died meanwhile", async () => {
+    const idle = () => descendants().flatMap(({ pid, command }) => (command === "nebula-bulk idle" ? pid : []));
+    const { files, job } = awkwardRows(3000);
+    await expectSameAsOnThreads(spark, folderWith(files), job);
+    const kept = idle();
+    expect(kept).not.toEqual([]);
+    for (const pid of kept) process.kill(pid, "SIGKILL");
+    await expectSameAsOnThreads(spark, folderWith(files), job);
+  });
+
   it("splits files and partitions, and keeps every line number and last duplicate, though executors die", async () => {
     const { files, job } = awkwardRows(30_000);
     const folder = folderWith(files);

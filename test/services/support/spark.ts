@@ -67,14 +67,15 @@ export function descendants() {
 
 /** Kills one of our executors while it runs a task of this kind, once `tasksBefore` such tasks have been seen. */
 export async function killExecutorDuring(kind: string, tasksBefore: number, signal: AbortSignal) {
-  const seen = new Set<number>();
+  const seen = new Set<string>();
   while (!signal.aborted) {
-    for (const { pid, command, ancestors } of descendants()) {
-      if (!command.endsWith(`executor/main.js ${kind}`) || seen.has(pid) || seen.add(pid).size <= tasksBefore) continue;
+    for (const { command, ancestors } of descendants()) {
+      if (!command.startsWith(`nebula-bulk ${kind} `) || seen.add(command).size <= tasksBefore) continue;
       const executor = ancestors.find((one) => one.command.includes("CoarseGrainedExecutorBackend"));
       if (executor !== undefined) return process.kill(executor.pid, "SIGKILL");
     }
-    await sleep(50);
+    // A small task lasts a few hundredths of a second.
+    await sleep(2);
   }
   return false;
 }

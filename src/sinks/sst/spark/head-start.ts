@@ -1,4 +1,5 @@
 import { makePrivateFolder } from "../../../files/private-folder.js";
+import { Pool } from "../../../native/pool.js";
 import { surveyPart } from "./executor/map-tasks.js";
 import { openTaskRun } from "./executor/task-run.js";
 import type { Part, PartReport, Shared } from "./tasks.js";
@@ -12,7 +13,7 @@ export async function surveyMeanwhile(
   { shared, parts, folder }: { shared: Shared; parts: readonly Part[]; folder: string },
 ): Promise<Map<Part, PartReport>> {
   await makePrivateFolder(folder);
-  const run = openTaskRun(shared, { folder, threads: 1, send() {}, nextBatch: async () => undefined });
+  const run = openTaskRun(shared, { folder, pool: new Pool(1), send() {}, nextBatch: async () => undefined });
   const reports = new Map<Part, PartReport>();
   let isOver = false;
   async function survey(): Promise<void> {

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { readTarget } from "../../../../src/job/read-target.js";
+import { Pool } from "../../../../src/native/pool.js";
 import { openEntry } from "../../../../src/rows/open-entry.js";
 import { openJob } from "../../../../src/run/open-job.js";
 import { FILE_SIZING } from "../../../../src/sinks/sst/key-ranges.js";
@@ -16,7 +17,7 @@ import { folderWith, rejectsOf, runIn } from "../../../support/jobs.js";
 async function survey(folder, given, partBytes) {
   const { job } = await openJob(given, { cwd: folder });
   const shared = { job, target: await readTarget(job), writeTime: 0, sizing: FILE_SIZING, memory: 1 << 20 };
-  const base = openTaskRun(shared, { folder, threads: 2 });
+  const base = openTaskRun(shared, { folder, pool: new Pool(2) });
   onTestFinished(() => base.pool.close());
   const [entry] = job.entries;
   const parts = await planFileParts({ ...base, entries: job.entries, openEntry }, entry, entry.source.path, partBytes);

@@ -1,6 +1,7 @@
-// One task on an executor. spark/nebula_bulk_worker.py starts this, and speaks to it on standard input and output.
+// Runs tasks on an executor, one at a time. spark/nebula_bulk_worker.py speaks to it on standard input and output.
 import { RunError } from "../../../../base/errors.js";
 import { VERSION } from "../../../../base/version.js";
+import { withPool } from "../../../../native/pool.js";
 import { maskSecrets } from "../../../../sources/secrets.js";
 import { failureOf, readFrames, writeFrame } from "../frames.js";
 import type { Shared, TaskKind, Tasks } from "../tasks.js";
@@ -17,45 +18,51 @@ const TASKS: { [Kind in TaskKind]: (run: TaskRun, task: Tasks[Kind]["task"]) => 
   reduce: reduceBlocks,
 };
 
-type Start = Pick<Worker, "folder" | "threads"> & { readonly shared: string; readonly task: string };
+interface Start {
+  readonly kind: TaskKind;
+  readonly partition: number;
+  readonly folder: string;
+  readonly threads: number;
+  readonly shared: string;
+  readonly task: string;
+}
 
 const tell = (message: object): void => writeFrame(process.stdout, message);
+const send: Worker["send"] = (path, name, partition) => tell({ kind: "file", path, name, partition });
 
-async function runTask(kind: TaskKind, start: Start, nextBatch: Worker["nextBatch"]): Promise<void> {
+async function runTask({ kind, folder, ...start }: Start, nextBatch: Worker["nextBatch"]): Promise<void> {
   const shared: Shared = JSON.parse(start.shared);
-  const worker: Worker = {
-    folder: start.folder,
-    threads: start.threads,
-    send: (path, name, partition) => tell({ kind: "file", path, name, partition }),
-    nextBatch,
-  };
+  process.title = `nebula-bulk ${kind} ${start.partition}`;
   try {
     if (shared.version !== VERSION) {
       throw new RunError(`The executors have nebula-bulk ${VERSION}, and the driver has ${shared.version}`);
     }
-    const task = JSON.parse(start.task);
-    const report = await TASKS[kind](openTaskRun(shared, worker), task);
-    if (report !== undefined) await sendJson(worker, "note", report);
+    // Closing the pool frees the core's pages, so that an idle process stays small.
+    await withPool(start.threads, undefined, async (pool) => {
+      const run = openTaskRun(shared, { folder, pool, send, nextBatch });
+      const report = await TASKS[kind](run, JSON.parse(start.task));
+      if (report !== undefined) await sendJson(run, "note", report);
+    });
     tell({ kind: "done" });
   } catch (error) {
     tell(failureOf(error, (text) => maskSecrets(text, shared.job)));
   }
+  process.title = "nebula-bulk idle";
 }
 
-async function main(kind: TaskKind): Promise<void> {
+async function main(): Promise<void> {
   const waiting: ((batch: Buffer | undefined) => void)[] = [];
   const nextBatch: Worker["nextBatch"] = () =>
     new Promise((resolve) => {
       waiting.push(resolve);
       tell({ kind: "wantsBatch" });
     });
-  let task: Promise<void> | undefined;
-  for await (const { message, data } of readFrames<Start>(process.stdin)) {
-    if (task === undefined) task = runTask(kind, message, nextBatch);
-    else waiting.shift()?.(data.length > 0 ? data : undefined);
+  for await (const { message, data } of readFrames<Start | { kind: "batch" }>(process.stdin)) {
+    if (message.kind === "batch") waiting.shift()?.(data.length > 0 ? data : undefined);
+    else void runTask(message, nextBatch);
   }
-  // The worker is gone, so Spark has given this task up. An orderly exit would wait for the core's threads.
+  // The worker is gone, so Spark has given up any task. An orderly exit would wait for the core's threads.
   process.kill(process.pid, "SIGKILL");
 }
 
-void main(process.argv[2] as TaskKind);
+void main();

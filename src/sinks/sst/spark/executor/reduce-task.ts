@@ -47,11 +47,11 @@ export async function reduceBlocks(run: TaskRun, { ranges }: Tasks["reduce"]["ta
 
   const { blocks, duplicates, bytes } = await receiveBlocks(run);
   const attempt = randomUUID();
-  const derivedPairs = { memoryLimit: Math.floor(run.memory / 2 / run.threads), keepsRest: false };
+  const derivedPairs = { memoryLimit: Math.floor(run.memory / 2 / run.pool.threads), keepsRest: false };
   const held = new HeldRuns(run);
   const samples: Key[] = [];
   const stored: Promise<StagedTable>[] = [];
-  await mapLimited(ranges, run.threads, async ({ name, start, end, lane }) => {
+  await mapLimited(ranges, run.pool.threads, async ({ name, start, end, lane }) => {
     const runs = blocks[lane];
     if (runs === undefined) return;
     const range = { name: `${name}-${attempt}`, start, pairs: { runs, start, end } };

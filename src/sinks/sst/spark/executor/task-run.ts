@@ -3,7 +3,7 @@ import path from "node:path";
 import { writing } from "../../../../files/writing.js";
 import type { Job } from "../../../../job/job.js";
 import { nativeSpace } from "../../../../native/native-space.js";
-import { Pool } from "../../../../native/pool.js";
+import type { Pool } from "../../../../native/pool.js";
 import type { Destination } from "../../../../rows/mapping.js";
 import type { Shared } from "../tasks.js";
 
@@ -11,7 +11,7 @@ import type { Shared } from "../tasks.js";
 export interface Worker {
   /** The task's own scratch folder. What Spark has for it is in `in`. */
   readonly folder: string;
-  readonly threads: number;
+  readonly pool: Pool;
   /** Hands a file over to Spark, which removes it. In a map task, it goes to a reducer. */
   send(file: string, name: string, partition?: number): void;
   /** The partition's next Arrow message, if there is one. */
@@ -19,7 +19,6 @@ export interface Worker {
 }
 
 export interface TaskRun extends Shared, Destination, Worker {
-  readonly pool: Pool;
   readonly inputs: string;
 }
 
@@ -31,7 +30,6 @@ export function openTaskRun(shared: Shared, worker: Worker): TaskRun {
     job,
     space: nativeSpace(shared.target),
     now: new Date(shared.writeTime),
-    pool: new Pool(worker.threads),
     inputs: path.join(worker.folder, "in"),
   };
 }
