@@ -1,9 +1,12 @@
 import fs from "node:fs";
 import path from "node:path";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import { formatAddress } from "../../src/cluster/address.js";
 import { awaitHeartbeats } from "../../src/cluster/await-schema.js";
 import { withCluster } from "../../src/cluster/cluster.js";
+import { groupsOfRows } from "../../src/sources/batch-builder.js";
+import { batchEntryReader } from "../../src/sources/batch-entry.js";
+import { kafka } from "../../src/sources/kafka/source.js";
 import { scratchFolder } from "../services/support/server.js";
 import { jobOf, runIn } from "../support/jobs.js";
 import { context, type LiveSpace, liveSpace } from "./support/live-cluster.js";
@@ -26,10 +29,10 @@ beforeAll(async () => {
 });
 
 /** How many rows of each tag and edge type a run writes. */
-async function written(entries) {
+async function written(entries, internals = {}) {
   const { space, graph, user, password } = live.job.nebula;
   const nebula = { space, schema: undefined, address: { graph: graph.map(formatAddress) }, user, pswd: password };
-  return (await runIn(live.folder, jobOf({ ...entries, nebula }))).counts.map((count) => count.written);
+  return (await runIn(live.folder, jobOf({ ...entries, nebula }), {}, internals)).counts.map((count) => count.written);
 }
 
 test("a mark holds until the space is cleared", async () => {
@@ -74,4 +77,19 @@ test("the words that 2.6 gets do what they should", async () => {
   await live.execute('DELETE TAG * FROM "o"');
   expect((await live.execute(`FETCH PROP ON w "o" YIELD ${same}`)).rows).not.toMatchObject([[{ bVal: true }]]);
   expect((await live.execute('FETCH PROP ON e "o"->"p" YIELD e.n')).rows).toHaveLength(1);
+});
+
+test("a stream starts again once the space is cleared", async () => {
+  const rewind = vi.spyOn(kafka, "rewind").mockResolvedValue(true);
+  const tags = [
+    { name: "u", type: { source: "kafka", sink: "client" }, service: "b:1", topic: "u", vertex: "id", fields: ["n"] },
+  ];
+  const read = () => groupsOfRows([[["streamed", 1n]]], { origin: "topic", columnCount: 2 });
+  const internals = { openEntry: async (request) => batchEntryReader(request, { read, close: async () => {} }) };
+  await written({ tags }, internals);
+  await written({ tags }, internals);
+  expect(rewind).not.toHaveBeenCalled();
+  await live.execute(`CLEAR SPACE ${live.space}`);
+  await written({ tags }, internals);
+  expect(rewind).toHaveBeenCalledOnce();
 });
