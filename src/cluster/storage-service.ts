@@ -18,11 +18,11 @@ const method = <Request, Result>(name: string, request: Codec<Request>, result: 
 
 /** A string has one character a byte, as a key has: a stored one need not be UTF-8, and an integer id is sent as its bytes. */
 const value = valueWith(latin1);
-const row = struct({ values: [1, list(value)] });
+export const row = struct({ values: [1, list(value)] });
 const rows = struct({ rows: [2, list(row)] });
 
 /** A tag's id, or an edge type's, negative for incoming edges. */
-const wanted = struct({ id: [1, i32], properties: [2, list(text)] });
+export const wanted = struct({ id: [1, i32], properties: [2, list(text)] });
 export type WantedType = Decoded<typeof wanted>;
 
 /** A cursor is the key at which a page starts. */

@@ -2,57 +2,94 @@
 import { ClusterError } from "../../cluster/cluster-error.js";
 import type { StorageHost } from "../../cluster/placement.js";
 import type { StorageClient } from "../../cluster/storage-client.js";
-import { storageService } from "../../cluster/storage-service.js";
+import { row, storageService, wanted } from "../../cluster/storage-service.js";
+import { Writer } from "../../cluster/thrift/bytes.js";
+import { type Codec, i8, i32, latin1, list, map, struct } from "../../cluster/thrift/codec.js";
 import type { CellsColumn, ColumnData } from "../../native/column-batch.js";
 import { quoteString } from "../../space/quote.js";
 import { KEY_COLUMNS, type StoredType } from "../stored/stored-type.js";
 
-const bufferOf = ({ buffer, byteOffset, length }: Uint8Array) => Buffer.from(buffer, byteOffset, length);
+/** In a row of Thrift's binary protocol: where its first id starts, where its rank does less that id, and its last bytes. */
+const [FIRST_ID_AT, RANK_AT, STOPS] = [15, 31, 2];
 
-const quoted = (id?: { readonly sVal?: string }) => quoteString(id?.sVal?.replace(/\0+$/, "") ?? "");
+interface Keys {
+  readonly count: number;
+  readonly bytes: Buffer;
+}
+
+/** Rows that are already Thrift. An object for each value would take longer than all the rest of a copy. */
+const keyRows: Codec<Keys> = {
+  type: list(latin1).type,
+  write(writer, { count, bytes }) {
+    i8.write(writer, wanted.type);
+    i32.write(writer, count);
+    writer.bytes(bytes);
+  },
+  read() {
+    throw new TypeError("keys are only written");
+  },
+};
+const getProps = {
+  ...storageService.getProps,
+  arguments: struct({
+    request: [
+      1,
+      struct({
+        spaceId: [1, i32],
+        items: [2, map(i32, keyRows)],
+        tags: [3, list(wanted), "optional"],
+        edges: [4, list(wanted), "optional"],
+      }),
+    ],
+  }),
+};
+
+const bufferOf = ({ buffer, byteOffset, length }: Uint8Array) => Buffer.from(buffer, byteOffset, length);
 
 export function cutIdError(key: string): ClusterError {
   const message = `an id in ${key} goes on after a NUL byte, where storaged cuts it: delete or rename it`;
   return new ClusterError(message, "fatal", 0);
 }
 
-/** The keys of a page, given as its key columns, that a lookup does not find. */
-export async function keysWithoutRows(
+type Place = StoredType & Readonly<Record<"spaceId" | "partition" | "idLength", number>>;
+
+/** The first key of a page, given as its key columns, that a lookup does not find. */
+export async function keyWithoutRow(
   storage: StorageClient,
   host: StorageHost,
-  {
-    spaceId,
-    partition,
-    idLength,
-    kind,
-    schema,
-  }: StoredType & Readonly<Record<"spaceId" | "partition" | "idLength", number>>,
+  place: Place,
   columns: readonly ColumnData[],
-): Promise<string[]> {
-  const cells = (columns as CellsColumn[]).map(({ values, heap }) => ({
-    values: bufferOf(values),
-    heap: bufferOf(heap),
-  }));
-  const edgeType = { iVal: BigInt(schema.id) };
-  const keys = Array.from({ length: (cells[0]?.values.length ?? 0) / 8 }, (_, row) => {
-    const values = cells.map(({ values, heap }, place) => {
-      if (place === 1) return { iVal: values.readBigInt64LE(row * 8) };
-      const start = values.readUInt32LE(row * 8);
-      return { sVal: heap.toString("latin1", start, start + values.readUInt32LE(row * 8 + 4)).padEnd(idLength, "\0") };
-    });
-    return { values: kind === "tag" ? values : values.toSpliced(1, 0, edgeType) };
+): Promise<string | undefined> {
+  const { spaceId, partition, idLength, kind, schema } = place;
+  const [near, rank, far] = (columns as CellsColumn[]).map(({ values, heap }) => {
+    const [cells, text] = [bufferOf(values), bufferOf(heap).toString("latin1")];
+    const idAt = (row: number, start = cells.readUInt32LE(row * 8)) =>
+      text.slice(start, start + cells.readUInt32LE(row * 8 + 4));
+    return { count: cells.length / 8, idAt, numberAt: (row: number) => cells.readBigInt64LE(row * 8) };
   });
-  if (keys.length === 0) return [];
-  const wanted = [{ id: schema.id, properties: [...KEY_COLUMNS[kind]] }];
-  const items = new Map([[partition, keys]]);
-  const { data } = await storage.ask(host, storageService.getProps, { spaceId, items, [`${kind}s`]: wanted });
+  if (!near?.count) return undefined;
+
+  // Each row is the same but for its ids, which are padded, and its rank.
+  const id = { sVal: "\0".repeat(idLength) };
+  const writer = new Writer();
+  row.write(writer, { values: far ? [id, { iVal: BigInt(schema.id) }, { iVal: 0n }, id] : [id] });
+  writer.flush();
+  const bytes = Buffer.alloc(near.count * writer.size, Buffer.concat(writer.pieces));
+  for (let at = 0; at < near.count; at++) {
+    const [start, end] = [at * writer.size, (at + 1) * writer.size];
+    bytes.write(near.idAt(at), start + FIRST_ID_AT, "latin1");
+    if (rank) bytes.writeBigInt64BE(rank.numberAt(at), start + idLength + RANK_AT);
+    if (far) bytes.write(far.idAt(at), end - idLength - STOPS, "latin1");
+  }
+  const { data } = await storage.ask(host, getProps, {
+    spaceId,
+    items: new Map([[partition, { count: near.count, bytes }]]),
+    [`${kind}s`]: [{ id: schema.id, properties: KEY_COLUMNS[kind].slice(-1) }],
+  });
   // A line ends in EMPTY, or is left out, where there is no row.
-  const found = data?.rows.filter(({ values }) => values.at(-1)?.sVal !== undefined) ?? [];
-  if (found.length === keys.length) return [];
-  const spelled = ({ values }: (typeof found)[number]) => {
-    const [near, rank, far] = (kind === "tag" ? [-1] : [0, -2, -1]).map((place) => values.at(place));
-    return quoted(near) + (far ? `->${quoted(far)}@${rank?.iVal}` : "");
-  };
-  const held = new Set(found.map(spelled));
-  return keys.map(spelled).filter((key) => !held.has(key));
+  for (let at = 0; at < near.count; at++) {
+    if (data?.rows[at]?.values.at(-1)?.sVal === (far ?? near).idAt(at)) continue;
+    return quoteString(near.idAt(at)) + (far ? `->${quoteString(far.idAt(at))}@${rank?.numberAt(at)}` : "");
+  }
+  return undefined;
 }

@@ -11,7 +11,7 @@ import { type Column, type ColumnType, type Snapshot, versionAtLeast } from "../
 import type { SourceRequest } from "../batch-source.js";
 import { KEY_COLUMNS, type StoredType } from "../stored/stored-type.js";
 import { entryError } from "../wanted-columns.js";
-import { cutIdError, keysWithoutRows } from "./cut-ids.js";
+import { cutIdError, keyWithoutRow } from "./cut-ids.js";
 
 /** Where a scan stands. It holds at any replica. */
 export interface Position {
@@ -103,7 +103,7 @@ export function pageRequests(
     return { table: isKnown ? answer.table : undefined, after: answer.cursors?.get(partition) };
   }
 
-  return async function page(storage, host, from, limit, suspects: readonly string[] = []): Promise<Page> {
+  return async function page(storage, host, from, limit, suspect?: string): Promise<Page> {
     const { table, after } = await ask(storage, host, from, limit);
     if (table === undefined || after === undefined) {
       const message = `storaged ${host.name} does not know ${kind} ${schema.name} as metad described it. Has its schema changed?`;
@@ -112,11 +112,10 @@ export function pageRequests(
     const { batch, size, lastKey, cutId } = table.rows;
     if (cutId !== undefined) throw cutIdError(quoteString(cutId));
     const place = { ...stored, spaceId, partition: from.partition, idLength: vid.length };
-    const absent = await keysWithoutRows(storage, host, place, batch.columns.slice(wanted.length));
-    const cut = absent.find((key) => suspects.includes(key));
-    if (cut !== undefined) throw cutIdError(cut);
+    const absent = await keyWithoutRow(storage, host, place, batch.columns.slice(wanted.length));
+    if (absent !== undefined && absent === suspect) throw cutIdError(absent);
     // A row may just have expired, and the next scan then lacks it too.
-    if (absent.length > 0) return page(storage, host, from, limit, absent);
+    if (absent !== undefined) return page(storage, host, from, limit, absent);
     const next = after.key ? { ...from, cursor: after.key, lastKey } : undefined;
     return { batch: { ...batch, columns: batch.columns.slice(0, wanted.length) }, bytes: size, next };
   };

@@ -84,7 +84,7 @@ export async function scriptedSpace(snapshot, rowsByPartition, { hosts = 1, befo
         const ids = new Set(rowsByPartition[partition - 1].flatMap((row) => (row.expires ? [] : row._vid)));
         rowsByPartition[partition - 1] = rowsByPartition[partition - 1].filter((row) => !row.expires);
         const rows = keys.flatMap(({ values: [id] }) =>
-          ids.has(id.sVal.replace(/\0+$/, "")) ? { values: [id, id] } : [],
+          ids.has(id.sVal.replace(/\0+$/, "")) ? { values: [id, { sVal: id.sVal.replace(/\0+$/, "") }] } : [],
         );
         return { outcome: { failures: [] }, data: { rows } };
       }),
