@@ -21,12 +21,15 @@ import {
   warmInputs,
 } from "./measure.mjs";
 
+// The fastest of the settings tried, with Java 17. They trade memory for time.
 const TUNING = {
   entry: { partition: 0, repartitionWithNebula: false },
   spark: {
     "spark.driver.memory": "8g",
-    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
-    "spark.sql.shuffle.partitions": 2,
+    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -Xms8g -XX:+UseTransparentHugePages",
+    "spark.shuffle.compress": false,
+    "spark.shuffle.checksum.enabled": false,
+    "spark.sql.shuffle.partitions": os.availableParallelism(),
     "spark.ui.enabled": false,
   },
 };

@@ -1,5 +1,5 @@
-// The standard workload into an empty space of a real cluster, by --load and by the client sink: [SCALE [ROUNDS]]
-// Each is timed from the start of the command until the graph has answered a query.
+// The standard workload into an empty space of a real cluster, by --load and by the client sink: [SCALE [ROUNDS [alone]]]
+// Each is timed from the start of the command until the graph has answered a query. `alone` leaves out the client sink.
 import { entriesIn, withNewSpace } from "./cluster.mjs";
 import { median, pairedRatio, printTable, standardWorkload, warmInputs } from "./measure.mjs";
 
@@ -7,6 +7,7 @@ const QUERY = `GO FROM ${Array.from({ length: 20 }, (_, id) => id)} OVER edgeAB
   YIELD dst(edge) AS target, edgeAB.idString AS text, $$.tagB.idString AS name`;
 
 const [scale = 1, rounds = 1] = process.argv.slice(2).map(Number);
+const isAlone = process.argv[4] === "alone";
 const folder = await standardWorkload(scale);
 
 function timeUntilAnswer(...args) {
@@ -22,10 +23,12 @@ function timeUntilAnswer(...args) {
 
 const [loads, sends] = [[], []];
 for (let round = 0; round < rounds; round++) {
-  const [load, send] = [await timeUntilAnswer("--load"), await timeUntilAnswer("--sink", "client")];
-  if (load.answer === "" || load.answer !== send.answer)
-    throw new Error(`The two spaces do not give the same rows for ${QUERY}`);
+  const load = await timeUntilAnswer("--load");
+  if (load.answer === "") throw new Error(`The loaded space gives no rows for ${QUERY}`);
   loads.push(load);
+  if (isAlone) continue;
+  const send = await timeUntilAnswer("--sink", "client");
+  if (load.answer !== send.answer) throw new Error(`The two spaces do not give the same rows for ${QUERY}`);
   sends.push(send);
 }
 
@@ -44,6 +47,6 @@ printTable([
     `  ${name}`,
     median(loads.map((run) => stagesOf(run)[at].seconds)).toFixed(2),
   ]),
-  ["client sink", ...cells(sends)],
+  ...(isAlone ? [] : [["client sink", ...cells(sends)]]),
 ]);
-console.log(`The speed of --load against the client sink's: ${pairedRatio(sends, loads)}`);
+if (!isAlone) console.log(`The speed of --load against the client sink's: ${pairedRatio(sends, loads)}`);
