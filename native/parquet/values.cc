@@ -16,7 +16,7 @@ char* putDigits(char* at, uint32_t number, int count) {
 }
 
 // Any year is spelled, so that one past NebulaGraph's rejects only its row.
-void appendDate(int64_t days, std::string& out) {
+void spellDate(int64_t days, std::string& out) {
   constexpr int64_t kDaysIn400Years = 146'097;
   const int64_t cycles = days / kDaysIn400Years;
   Date date;
@@ -27,6 +27,18 @@ void appendDate(int64_t days, std::string& out) {
   char text[] = "0000-00-00";
   putDigits(putDigits(putDigits(text, std::abs(year) % 10'000, 4) + 1, date.month, 2) + 1, date.day, 2);
   out.append(text, sizeof text - 1);
+}
+
+// Spelling a date takes as long as unpacking its whole row, so those from 1970 to 2149 are spelled once.
+void appendDate(int64_t days, std::string& out) {
+  constexpr uint64_t kUsualDays = 1 << 16, kSize = sizeof "1970-01-01" - 1;
+  static const std::string usual = [] {
+    std::string all;
+    for (uint64_t day = 0; day < kUsualDays; day++) spellDate(day, all);
+    return all;
+  }();
+  if (static_cast<uint64_t>(days) >= kUsualDays) return spellDate(days, out);
+  out.append(&usual[days * kSize], kSize);
 }
 
 void appendClock(uint32_t seconds, uint32_t fraction, int scale, std::string& out) {

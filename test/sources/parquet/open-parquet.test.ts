@@ -59,6 +59,7 @@ describe("the Parquet source", () => {
       ["' 好 and more than twelve bytes '", " 好 and more than twelve bytes "],
       ["'bytes'::BLOB", "bytes"],
       ["DATE '9999-12-31'", "9999-12-31"],
+      ...["1969-12-31", "1970-01-01", "2149-06-06", "2149-06-07"].map((day) => [`DATE '${day}'`, day]),
       ["DATE '0044-03-15 (BC)'", "-0043-03-15"],
       ["TIME '23:59:59.999999'", "23:59:59.999999"],
       ["TIMETZ '12:00:00+02'", "10:00:00+00"],
