@@ -77,12 +77,6 @@ void File::startWriteback() {
 #endif
 }
 
-void File::uncache([[maybe_unused]] uint64_t offset, [[maybe_unused]] uint64_t size) const {
-#ifdef POSIX_FADV_DONTNEED
-  if (size > 0) ::posix_fadvise(descriptor_, offset, size, POSIX_FADV_DONTNEED);
-#endif
-}
-
 void File::close() {
   if (descriptor_ >= 0 && ::close(std::exchange(descriptor_, -1)) != 0) fail("write");
 }

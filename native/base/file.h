@@ -30,8 +30,6 @@ class File {
   void bypassCache(bool isOn) const;
   // Asks the system to start writing to disk, so that a later fsync finds little left to do.
   void startWriteback();
-  // Drops these bytes from the page cache, as far as they are already on disk.
-  void uncache(uint64_t offset, uint64_t size) const;
   void close();
 
  private:

@@ -19,14 +19,6 @@ const Exported checksum("checksumFile", [](Argument request) {
   });
 });
 
-const Exported uncache("uncacheFile", [](Argument request) {
-  return submit(request, [path = request["path"].text()](const Cancellation&) {
-    const File file(path, File::Mode::Read);
-    file.uncache(0, file.size());
-    return [](Napi::Env env) { return env.Undefined(); };
-  });
-});
-
 // In a page, the value size of a tombstone.
 constexpr uint32_t kNoValue = UINT32_MAX;
 

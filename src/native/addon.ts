@@ -53,8 +53,6 @@ export interface Tasks extends CellTasks, EdgeTasks {
   ingest(request: { database: string; paths: readonly string[]; vidLength: number }): Promise<void>;
   checksumFile(request: { path: string }): Promise<number>;
   digestRows(request: { path: string }): Promise<Buffer>;
-  /** Drops a synced file from the page cache. */
-  uncacheFile(request: { path: string }): Promise<void>;
   /** As `release`, for a handle that holds much memory. With `refills`, its pages serve the next segments. */
   free(request: { handle: Handle<string>; refills: boolean }): Promise<void>;
   auditTable(request: { space: Handle<"space">; path: string; head: Key }): Promise<{

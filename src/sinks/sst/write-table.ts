@@ -56,8 +56,3 @@ export async function writeTable(
   });
   return { table: { ...result, name: range.name, start: range.start, path: file }, derived };
 }
-
-/** Left in the page cache, the output would push out the runs and the inputs that are still to be read. */
-export function uncacheTable({ pool }: Pick<SstRun, "pool">, synced: StagedTable): Promise<void> {
-  return pool.run("uncacheFile", { path: synced.path });
-}

@@ -7,7 +7,7 @@ import type { TableResult } from "../../../native/types.js";
 import type { SstRun, StagedTable } from "../built-tables.js";
 import type { ExternalSort, SortedRange } from "../external-sort.js";
 import type { Journal, TableRecord } from "../journal.js";
-import { uncacheTable, writeTable } from "../write-table.js";
+import { writeTable } from "../write-table.js";
 import type { DerivedSorts } from "./derived-sorts.js";
 import { spentRunsOf } from "./spent-runs.js";
 
@@ -54,7 +54,6 @@ export async function writeTables(run: SstRun, settings: TableSettings): Promise
     if (table.keys > 0) await syncToDisk(table.path);
     const spentRuns = spentBy?.() ?? [];
     await journal?.append({ kind: "table", table, derived: { runs, samples }, spentRuns }, run.now);
-    if (table.keys > 0) await uncacheTable(run, table);
     // Freeing large files is slow, and a run that is told to stop does not wait for it.
     for (const spent of spentRuns) if (!run.signal.aborted) await writing(spent, () => fs.unlink(spent));
   }

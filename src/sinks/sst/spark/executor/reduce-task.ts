@@ -9,7 +9,7 @@ import { syncToDisk } from "../../../../files/writing.js";
 import type { Key } from "../../../../native/types.js";
 import type { StagedTable } from "../../built-tables.js";
 import { describeTable } from "../../make-manifest.js";
-import { uncacheTable, writeTable } from "../../write-table.js";
+import { writeTable } from "../../write-table.js";
 import type { Tasks, WriteReport } from "../tasks.js";
 import { HeldRuns, receiveBlocks } from "./blocks.js";
 import type { TaskRun } from "./task-run.js";
@@ -36,7 +36,6 @@ export async function reduceBlocks(run: TaskRun, { ranges }: Tasks["reduce"]["ta
   async function store(table: StagedTable): Promise<StagedTable> {
     if (remote === undefined) {
       await syncToDisk(table.path);
-      await uncacheTable(run, table);
       return table;
     }
     const location = joinLocation(output, describeTable(table).path);
