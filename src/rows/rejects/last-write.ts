@@ -62,7 +62,8 @@ export async function notingWrite<T>(run: Writer, work: (begin: () => Promise<un
     return await work(() => (begun ??= note(run, false)));
   } catch (error) {
     const mark = idleMarkOf(run.rejects.location);
-    const leaveMark = async () => run.rejects.sync().then(async () => (await storeFor(mark, run.job)).write(mark, ""));
+    const leaveMark = async () =>
+      run.rejects.sync().then(async () => (await storeFor(mark, run.job)).write(mark, "", { isPrivate: true }));
     if (begun === undefined && run.rejects.count > 0) await leaveMark().catch(() => {});
     throw error;
   } finally {
