@@ -29,7 +29,9 @@ const TUNING = {
     "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -Xms8g -XX:+UseTransparentHugePages",
     "spark.shuffle.compress": false,
     "spark.shuffle.checksum.enabled": false,
-    "spark.sql.shuffle.partitions": os.availableParallelism(),
+    "spark.sql.shuffle.partitions": 4 * os.availableParallelism(),
+    "spark.sql.adaptive.enabled": false,
+    "spark.sql.files.maxPartitionBytes": "32m",
     "spark.ui.enabled": false,
   },
 };
