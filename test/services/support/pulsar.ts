@@ -1,6 +1,7 @@
 import { createHmac, randomBytes } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { vi } from "vitest";
 import { ROOT } from "../../support/jobs.js";
 import { lightJvm, mavenClassPath } from "./install.js";
 import { freePorts, loopback, loopbackCertificate, scratchFolder, startServer } from "./server.js";
@@ -117,6 +118,12 @@ export async function startPulsar() {
     async restart() {
       await server.stop();
       server = await start();
+      // The broker can answer before it has found its bookie again, and may refuse to store messages until then.
+      const probe = { topic: `probe-${randomBytes(4).toString("hex")}`, messages: [{ value: "x" }] };
+      await vi.waitFor(() => ask(`http://${loopback}:${feederPort}`, "POST", probe), {
+        timeout: 120_000,
+        interval: 500,
+      });
     },
     stop: () => Promise.all([server.stop(), feeder.stop()]),
   };
