@@ -59,6 +59,13 @@ inline char* storeVarint(char* at, uint64_t value) {
   return at;
 }
 
+constexpr size_t kMaxVarintSize = 10;
+
+inline void appendVarint(std::string& out, uint64_t value) {
+  char bytes[kMaxVarintSize];
+  out.append(bytes, storeVarint(bytes, value));
+}
+
 inline uint64_t loadVarint(const char*& at) {
   uint64_t value = static_cast<uint8_t>(*at++);
   for (int shift = 7; __builtin_expect(value >> shift != 0, false); shift += 7) {

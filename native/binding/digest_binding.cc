@@ -1,6 +1,7 @@
 // The digest by which a receipt knows a file's rows.
-#include "base/bytes.h"
+#include "binding/pair_page.h"
 #include "binding/tasks.h"
+#include "codec/keys.h"
 #include "sst/table_reader.h"
 
 // Node exports its OpenSSL to addons.
@@ -40,7 +41,6 @@ class Sha256 {
   const std::unique_ptr<EVP_MD_CTX, decltype(&EVP_MD_CTX_free)> context_{EVP_MD_CTX_new(), EVP_MD_CTX_free};
 };
 
-constexpr size_t kWriteTimeBytes = 8;
 // Few enough to stay in the processor's cache.
 constexpr size_t kBytesAtOnce = 32 << 10;
 
@@ -49,12 +49,10 @@ std::string digestRows(const std::string& path, const Cancellation& cancellation
   Sha256 hash;
   std::string page;
   for (TableCursor pair(path, {}); pair.isValid; pair.next()) {
-    append(page, static_cast<uint32_t>(pair.key.size()));
-    append(page, pair.isTombstone ? UINT32_MAX : static_cast<uint32_t>(pair.value.size()));
-    page.append(pair.key);
+    appendPair(page, pair.key, pair.value, pair.isTombstone);
     if (!pair.isTombstone) {
-      if (pair.value.size() < kWriteTimeBytes) throw Failure(path + ": a row is damaged");
-      page.append(pair.value.data(), pair.value.size() - kWriteTimeBytes).append(kWriteTimeBytes, '\0');
+      if (pair.value.size() < kWriteTimeSize) throw Failure(path + ": a row is damaged");
+      std::memset(&page[page.size() - kWriteTimeSize], 0, kWriteTimeSize);
     }
     if (page.size() < kBytesAtOnce) continue;
     cancellation.check();

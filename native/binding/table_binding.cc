@@ -1,5 +1,6 @@
 // The tasks that read, check and ingest finished files.
 #include "base/file.h"
+#include "binding/pair_page.h"
 #include "binding/tasks.h"
 #include "codec/pair_json.h"
 #include "sst/table_checks.h"
@@ -18,15 +19,6 @@ const Exported checksum("checksumFile", [](Argument request) {
     return [crc = checksumFile(path, cancellation)](Napi::Env env) { return Napi::Number::New(env, crc); };
   });
 });
-
-// In a page, the value size of a tombstone.
-constexpr uint32_t kNoValue = UINT32_MAX;
-
-void appendPair(std::string& page, std::string_view key, std::string_view value, bool isTombstone = false) {
-  append<uint32_t>(page, key.size());
-  append<uint32_t>(page, isTombstone ? kNoValue : value.size());
-  page.append(key).append(isTombstone ? "" : value);
-}
 
 const Exported writePage("writePage", [](Argument request) {
   const size_t vidLength = request["vidLength"].number();

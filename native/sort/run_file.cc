@@ -9,14 +9,9 @@ namespace {
 
 constexpr std::string_view kMagic = "NBR\x02";
 constexpr size_t kTrailerSize = 8 + 4 + kMagic.size();
-constexpr size_t kBlockSize = 32 << 10, kMaxVarintSize = 10;
+constexpr size_t kBlockSize = 32 << 10;
 // A longer value is mostly text, which does not line up with its neighbour's.
 constexpr size_t kShortValue = 256;
-
-void appendVarint(std::string& out, uint64_t value) {
-  char bytes[kMaxVarintSize];
-  out.append(bytes, storeVarint(bytes, value));
-}
 
 bool isPast(const KeyRange& range, std::string_view key) {
   if (!range.end.empty()) return key >= range.end;

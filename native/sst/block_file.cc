@@ -37,8 +37,9 @@ void BlockFile::finish(std::string_view metaIndexHandle, std::string_view indexH
 }
 
 std::string BlockFile::seal(size_t blockSize, Compression compression) {
-  char bytes[20];
-  const std::string handle(bytes, storeVarint(storeVarint(bytes, size()), blockSize));
+  std::string handle;
+  appendVarint(handle, size());
+  appendVarint(handle, blockSize);
   char* const block = file_.roomFor(0);
   block[blockSize] = compression;
   store(block + blockSize + 1, masked(extendCrc32c(0, {block, blockSize + 1})));

@@ -8,8 +8,9 @@ namespace bulk {
 namespace {
 
 std::string varint(uint64_t number) {
-  char bytes[10];
-  return {bytes, storeVarint(bytes, number)};
+  std::string bytes;
+  appendVarint(bytes, number);
+  return bytes;
 }
 
 template <typename T>

@@ -101,7 +101,7 @@ async function uncommitted(store: FileStore, log: FileInfo, files: readonly File
   const current = batches.filter((batch) => numberOf(batch) >= compacted);
   const texts = await mapLimited(current, READS_AT_ONCE, (batch) => textOf(store, batch));
   const names = new Set(texts.flatMap((text) => text.match(/(?<="path":"[^"]*\/)[^"/]*(?=")/g) ?? []));
-  const folder = joinLocation(log.location, "..");
+  const folder = parentLocation(log.location);
   return files.filter(({ location }) => location.startsWith(`${folder}/`) && !names.has(baseName(location)));
 }
 
