@@ -1,6 +1,8 @@
 import { defineConfig } from "vitest/config";
 
-const slow = { testTimeout: 600_000, hookTimeout: 900_000, fileParallelism: false };
+/** The default of one second is too short for a busy machine. */
+const expect = { poll: { timeout: 60_000 } };
+const slow = { testTimeout: 600_000, hookTimeout: 900_000, fileParallelism: false, expect };
 
 export default defineConfig({
   test: {
@@ -14,6 +16,7 @@ export default defineConfig({
           exclude: ["test/live/**", "test/services/**"],
           testTimeout: 120_000,
           hookTimeout: 120_000,
+          expect,
         },
       },
       { test: { name: "live", include: ["test/live/**/*.test.ts"], ...slow } },

@@ -151,7 +151,7 @@ describe("with a stand-in session", () => {
         `CASE WHEN "NOTE" IS NULL THEN 'Y' ELSE 'N' END AS c2 FROM (SELECT "AT", "NOTE" FROM "SALES"."PEOPLE"\n) nebula_bulk`,
     );
     expect(fetchTypeHandler({ dbType: oracledb.DB_TYPE_NUMBER })).toEqual({ type: oracledb.STRING });
-    await vi.waitFor(() => expect(session.close).toHaveBeenCalledTimes(2));
+    await expect.poll(() => session.close.mock.calls).toHaveLength(2);
   });
 
   it("fails when the result breaks off", async () => {
