@@ -75,6 +75,15 @@ const FORMATS = [
   { name: "an Iceberg", marker: "metadata", isPlain: isPlainIceberg, rows: "data" },
 ];
 
+/** Only its Avro manifests tell which files count, so none passes. It is looked for only above a bucket's files. */
+const PAIMON = {
+  name: "a Paimon",
+  marker: "schema",
+  isPlain: async ({ records }: Table) => named(records, /\/schema-\d+$/).length === 0,
+  rows: "",
+};
+const PAIMON_BUCKET = /\/bucket-(\d+|postpone)(\/|$)/;
+
 export function notPlainTable(sign: string, format = "a transactional (ACID)"): JobError {
   return new JobError(
     `${sign} ${format} table, whose files may hold deleted, replaced or uncommitted rows. ` +
@@ -122,7 +131,8 @@ export async function tableRows<File extends FileInfo>(search: Search<File>, sto
   for (const folder of new Set(files.map(({ location }) => location.slice(0, location.lastIndexOf("/") + 1)))) {
     for (let at = joinLocation(folder, "x", ".."); !above.has(at); at = parentLocation(at)) above.add(at);
   }
-  const suspects = [...above].flatMap((folder) => FORMATS.map((format) => ({ folder, ...format })));
+  const formats = [...above].some((folder) => PAIMON_BUCKET.test(folder)) ? [...FORMATS, PAIMON] : FORMATS;
+  const suspects = [...above].flatMap((folder) => formats.map((format) => ({ folder, ...format })));
   await mapLimited(suspects, READS_AT_ONCE, async ({ folder, name, isPlain, ...names }) => {
     const marker = joinLocation(folder, names.marker);
     if (!above.has(joinLocation(folder, names.rows))) return;

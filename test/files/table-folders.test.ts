@@ -26,6 +26,9 @@ const iceberg = (files: number, deletes = 0, name = "n") => ({
 });
 const hudi = (second: string, ...timeline: string[]) =>
   empty("p=1/g-0_1-2-3_01.parquet", `p=1/${second}-0_1-2-3_02.parquet`, ...timeline.map((name) => `.hoodie/${name}`));
+/** As pypaimon 2.1 lays a table out. */
+const paimon = (bucket: string) =>
+  empty(`p=1/${bucket}/data-a-0.parquet`, `p=1/${bucket}/data-b-0.parquet`, "schema/schema-0", "snapshot/snapshot-1");
 
 async function found(files: Record<string, string>, pattern = ""): Promise<string[]> {
   const root = folderWith(files);
@@ -47,6 +50,8 @@ test.each([
   ["Hudi", hudi("h", "01.commit", "02.inflight")],
   ["Hudi", hudi("h", "01.commit", "02.replacecommit")],
   ["Hudi", hudi("h", "timeline/01_03.deltacommit")],
+  ["Paimon", paimon("bucket-0")],
+  ["Paimon", paimon("bucket-postpone")],
   ["ACID", empty("p=1/base_0000005/0.csv", "p=1/base_0000009_v0000012/0.csv")],
   ["ACID", empty("p=1/base_0000005/0.json", "p=1/000000_0")],
   ["ACID", empty("p=1/delta_0000001_0000001_0000/000000_0")],
@@ -66,6 +71,7 @@ test.each([
   [iceberg(2), "data"],
   [empty("data/a.parquet", "data/b.parquet", "metadata/notes.metadata.json"), "data"],
   [hudi("h", "01.inflight", "01.commit", "timeline/02.inflight", "timeline/02_03.commit"), ""],
+  [empty("bucket-0/a.csv", "bucket-1/a.csv", "schema/people.ngql"), "bucket-*"],
   [empty("p=1/base_0000005/0", "p=2/base_0000007/0"), ""],
   [empty("delta_0000001_0000001_0000/0", "delta_0000002_0000002_0000/0"), "delta_*"],
   [empty("base_20240101/a.csv", "delta_20240101_20240131/a.csv"), ""],
