@@ -8,7 +8,7 @@ import { hookEffects } from "../job/hook-effects.js";
 import type { Job } from "../job/job.js";
 import { parseTarget, readTarget } from "../job/read-target.js";
 import { checkLoad } from "../load/load-output.js";
-import type { LoadOptions } from "../load/load-types.js";
+import type { LoadContext, LoadOptions } from "../load/load-types.js";
 import { withPool } from "../native/pool.js";
 import { sourceColumnsOf } from "../rows/mapping.js";
 import { openEntry } from "../rows/open-entry.js";
@@ -20,7 +20,7 @@ import { statementsFor } from "../space/definition.js";
 import type { Schema } from "../space/space.js";
 
 /** The work itself says all that there is to say. */
-const quiet = ({ signal }: RunContext): RunContext => ({ signal, emit: () => {} });
+const quiet = ({ signal, threads }: LoadContext): LoadContext => ({ signal, threads, emit: () => {} });
 
 function unlessJobError(error: unknown): undefined {
   if (!(error instanceof JobError)) throw error;
@@ -82,12 +82,12 @@ export async function checkRunAhead(
 }
 
 /** Every check of a load, as it will come out after the hooks. */
-export async function checkLoadAhead(job: Job, options: LoadOptions, context: RunContext): Promise<void> {
+export async function checkLoadAhead(job: Job, options: LoadOptions, context: LoadContext): Promise<void> {
   await checkLoad(job, hookEffects(job).empties ? { ...options, stats: false } : options, quiet(context));
 }
 
 /** The same for files that were made earlier, which the hooks may spoil or make fit. */
-export async function checkFolderAhead(job: Job, manifest: Manifest, options: LoadOptions, context: RunContext) {
+export async function checkFolderAhead(job: Job, manifest: Manifest, options: LoadOptions, context: LoadContext) {
   const { defines, removes, empties, drops } = hookEffects(job);
   if (defines && !(removes && (await hasSpace(job, context)))) return;
   const dropped = manifest.counts.find(({ name }) => drops(name));
