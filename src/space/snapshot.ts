@@ -45,9 +45,45 @@ export function formatSnapshot(snapshot: Snapshot): string {
   return `${JSON.stringify(canonical(snapshot), undefined, 1)}\n`;
 }
 
-/** All that a snapshot stores, at any depth, in the order in which it does. */
-const KEYS = `format serverVersion utcOffsetSeconds space tags edges indexes name id version columns ttl column duration
-  partitions replicas vid on schema fields type length shape nullable defaultHex s2MaxLevel s2MaxCells`.split(/\s+/);
+type KeysWithin<T> = T extends readonly (infer Item)[]
+  ? KeysWithin<Item>
+  : T extends object
+    ? { [Key in keyof T]-?: Key | KeysWithin<T[Key]> }[keyof T]
+    : never;
+
+/** Whether a snapshot stores each key, at any depth, in the order in which it does. A new key must be given its place. */
+const IS_STORED: Record<KeysWithin<Snapshot>, boolean> = {
+  format: true,
+  serverVersion: true,
+  utcOffsetSeconds: true,
+  space: true,
+  tags: true,
+  edges: true,
+  indexes: true,
+  name: true,
+  id: true,
+  version: true,
+  columns: true,
+  ttl: true,
+  column: true,
+  duration: true,
+  partitions: true,
+  replicas: true,
+  vid: true,
+  on: true,
+  schema: true,
+  fields: true,
+  type: true,
+  length: true,
+  shape: true,
+  nullable: true,
+  defaultHex: true,
+  s2MaxLevel: true,
+  s2MaxCells: true,
+  comment: false,
+  whenNull: false,
+};
+const KEYS = Object.entries(IS_STORED).flatMap(([key, isStored]) => (isStored ? [key] : []));
 
 /** With keys in one order and no undefined ones, tags and edges by id, and tag indexes then edge indexes by name. */
 export function canonical(snapshot: Snapshot): Snapshot {
