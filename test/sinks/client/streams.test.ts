@@ -6,6 +6,7 @@ import { openEntry } from "../../../src/rows/open-entry.js";
 import { groupsOfRows } from "../../../src/sources/batch-builder.js";
 import { batchEntryReader } from "../../../src/sources/batch-entry.js";
 import { kafka } from "../../../src/sources/kafka/source.js";
+import { ROOT } from "../../support/jobs.js";
 import { edge, graphWith, tag } from "./support.js";
 
 const stream = (name) => ({
@@ -131,4 +132,27 @@ test.each([
   await run();
   expect(rewind).toHaveBeenCalledTimes(rewinds);
   expect(graph.said().includes("starts again at its startingOffsets")).toBe(rewinds > 0);
+});
+
+test.each([
+  [["t 1", "t 2"], 0],
+  [[], 1],
+])("a stored record still tells whether the graph has the stream's rows: %j", async (keys, rewinds) => {
+  const graph = await graphWith({});
+  const rewind = vi.spyOn(kafka, "rewind").mockResolvedValue(true);
+  onTestFinished(() => rewind.mockRestore());
+  const stored = `${ROOT}/test/stored/e11272d/marks`;
+  const [name] = fs.readdirSync(stored);
+  // The record names its graphd, whose port is new in each test.
+  const text = fs.readFileSync(`${stored}/${name}`, "utf8");
+  fs.mkdirSync(`${graph.folder}/marks`);
+  graph.write(`marks/${name}`, text.replace(/(?<=127\.0\.0\.1:)\d+/, graph.standIn.settings.graph[0].port));
+  for (const key of keys) graph.stored.set(key, 1);
+  await graph.run(
+    { tags: [{ ...stream("t"), check_point_path: "marks" }] },
+    {},
+    withSource(async function* () {}),
+  );
+  expect(rewind).toHaveBeenCalledTimes(rewinds);
+  expect(graph.said().includes("is ignored")).toBe(rewinds > 0);
 });
