@@ -22,7 +22,7 @@ export const row = struct({ values: [1, list(value)] });
 const rows = struct({ rows: [2, list(row)] });
 
 /** A tag's id, or an edge type's, negative for incoming edges. */
-export const wanted = struct({ id: [1, i32], properties: [2, list(text)] });
+const wanted = struct({ id: [1, i32], properties: [2, list(text)] });
 export type WantedType = Decoded<typeof wanted>;
 
 /** A cursor is the key at which a page starts. */
@@ -62,15 +62,24 @@ const keys = { spaceId: [1, i32], keys: [2, map(i32, list(text))] } as const;
 const byPartition = <Item>(item: Codec<Item>) => ({ spaceId: [1, i32], items: [2, map(i32, list(item))] }) as const;
 const edgeKey = struct({ source: [1, value], type: [2, i32], rank: [3, i64], target: [4, value] });
 
+/** `keyList` writes the keys of one partition, as a list of rows. */
+export const getPropsBy = <Keys>(keyList: Codec<Keys>) =>
+  method(
+    "getProps",
+    struct({
+      spaceId: [1, i32],
+      items: [2, map(i32, keyList)],
+      tags: [3, list(wanted), "optional"],
+      edges: [4, list(wanted), "optional"],
+    }),
+    struct({ outcome: [1, outcome], data: [2, rows, "optional"] }),
+  );
+
 /** `get`, `put` and `remove` came with 3.0. Their keys are of a kind of their own, which no query sees. */
 export const storageService = {
   scanVertex: scan("scanVertex"),
   scanEdge: scan("scanEdge"),
-  getProps: method(
-    "getProps",
-    struct({ ...byPartition(row), tags: [3, list(wanted), "optional"], edges: [4, list(wanted), "optional"] }),
-    struct({ outcome: [1, outcome], data: [2, rows, "optional"] }),
-  ),
+  getProps: getPropsBy(list(row)),
   addVertices: method(
     "addVertices",
     struct({

@@ -2,9 +2,9 @@
 import { ClusterError } from "../../cluster/cluster-error.js";
 import type { StorageHost } from "../../cluster/placement.js";
 import type { StorageClient } from "../../cluster/storage-client.js";
-import { row, storageService, wanted } from "../../cluster/storage-service.js";
+import { getPropsBy, row } from "../../cluster/storage-service.js";
 import { Writer } from "../../cluster/thrift/bytes.js";
-import { type Codec, i8, i32, latin1, list, map, struct } from "../../cluster/thrift/codec.js";
+import { type Codec, i8, i32, list } from "../../cluster/thrift/codec.js";
 import type { CellsColumn, ColumnData } from "../../native/column-batch.js";
 import { quoteString } from "../../space/quote.js";
 import { KEY_COLUMNS, type StoredType } from "../stored/stored-type.js";
@@ -19,9 +19,9 @@ interface Keys {
 
 /** Rows that are already Thrift. An object for each value would take longer than all the rest of a copy. */
 const keyRows: Codec<Keys> = {
-  type: list(latin1).type,
+  type: list(row).type,
   write(writer, { count, bytes }) {
-    i8.write(writer, wanted.type);
+    i8.write(writer, row.type);
     i32.write(writer, count);
     writer.bytes(bytes);
   },
@@ -29,20 +29,7 @@ const keyRows: Codec<Keys> = {
     throw new TypeError("keys are only written");
   },
 };
-const getProps = {
-  ...storageService.getProps,
-  arguments: struct({
-    request: [
-      1,
-      struct({
-        spaceId: [1, i32],
-        items: [2, map(i32, keyRows)],
-        tags: [3, list(wanted), "optional"],
-        edges: [4, list(wanted), "optional"],
-      }),
-    ],
-  }),
-};
+const getProps = getPropsBy(keyRows);
 
 const bufferOf = ({ buffer, byteOffset, length }: Uint8Array) => Buffer.from(buffer, byteOffset, length);
 
