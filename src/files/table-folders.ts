@@ -69,20 +69,16 @@ async function isPlainHudi({ store, marker, records, filesIn }: Table): Promise<
   );
 }
 
+/** Only a table's Avro manifests tell which files count, so only a folder that is no table passes. */
+const isPlainPaimon = async ({ records }: Table): Promise<boolean> => named(records, /\/schema-\d+$/).length === 0;
+
+/** A format with a `sign` is looked for only if a folder above the files has it. */
 const FORMATS = [
   { name: "a Delta", marker: "_delta_log", isPlain: isPlainDelta, rows: "" },
   { name: "a Hudi", marker: ".hoodie", isPlain: isPlainHudi, rows: "" },
   { name: "an Iceberg", marker: "metadata", isPlain: isPlainIceberg, rows: "data" },
+  { name: "a Paimon", marker: "schema", isPlain: isPlainPaimon, rows: "", sign: /\/bucket-(\d+|postpone)(\/|$)/ },
 ];
-
-/** Only its Avro manifests tell which files count, so none passes. It is looked for only above a bucket's files. */
-const PAIMON = {
-  name: "a Paimon",
-  marker: "schema",
-  isPlain: async ({ records }: Table) => named(records, /\/schema-\d+$/).length === 0,
-  rows: "",
-};
-const PAIMON_BUCKET = /\/bucket-(\d+|postpone)(\/|$)/;
 
 export function notPlainTable(sign: string, format = "a transactional (ACID)"): JobError {
   return new JobError(
@@ -131,7 +127,7 @@ export async function tableRows<File extends FileInfo>(search: Search<File>, sto
   for (const folder of new Set(files.map(({ location }) => location.slice(0, location.lastIndexOf("/") + 1)))) {
     for (let at = joinLocation(folder, "x", ".."); !above.has(at); at = parentLocation(at)) above.add(at);
   }
-  const formats = [...above].some((folder) => PAIMON_BUCKET.test(folder)) ? [...FORMATS, PAIMON] : FORMATS;
+  const formats = FORMATS.filter(({ sign }) => sign === undefined || [...above].some((folder) => sign.test(folder)));
   const suspects = [...above].flatMap((folder) => formats.map((format) => ({ folder, ...format })));
   await mapLimited(suspects, READS_AT_ONCE, async ({ folder, name, isPlain, ...names }) => {
     const marker = joinLocation(folder, names.marker);
