@@ -5,9 +5,9 @@ import { diffFolders } from "../../src/library/diff-folders.js";
 import { type LoadOptions, loadOutput } from "../../src/load/load-output.js";
 import { listening } from "../cluster/recordings.js";
 import { type Day, links, manifestOf, newFolder, outputOf, people } from "../output/days.js";
-import { pairLine, pairsIn } from "../support/jobs.js";
+import { pairsIn } from "../support/jobs.js";
 import { startStandIn } from "../support/stand-in.js";
-import { pairsOn } from "../support/stand-in-storage.js";
+import { linesOn } from "../support/stand-in-storage.js";
 
 /** Each night changes one more row, and from the second on keeps every count. */
 const dayOf = (night: number): Day => ({
@@ -30,10 +30,7 @@ async function nights(count: number, enableTagless = false) {
       await diffFolders(older, newer, { out });
       return out;
     },
-    async stored() {
-      const pairs = await pairsOn(standIn.state.hosts[0]);
-      return pairs.map(({ key, value }) => pairLine(Buffer.from(key, "latin1"), value)).sort();
-    },
+    stored: async () => (await linesOn(standIn.state.hosts[0])).sort(),
   };
 }
 

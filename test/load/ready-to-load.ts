@@ -7,9 +7,9 @@ import type { Job, LoadSettings } from "../../src/job/job.js";
 import { type LoadOptions, loadOutput } from "../../src/load/load-output.js";
 import { partitionOf } from "../../src/native/keys.js";
 import { listening } from "../cluster/recordings.js";
-import { expectedPairs, GOLDEN, pairLine, runIn } from "../support/jobs.js";
+import { expectedPairs, GOLDEN, runIn } from "../support/jobs.js";
 import { type StandIn, startStandIn } from "../support/stand-in.js";
-import { pairsOn } from "../support/stand-in-storage.js";
+import { linesOn } from "../support/stand-in-storage.js";
 
 interface Options {
   replicas?: number;
@@ -94,7 +94,7 @@ export async function readyToLoad(name: string, options: Options = {}) {
     /** Every host holds just what the real server held of its partitions. */
     async expectAllPairs() {
       for (const host of state.hosts) {
-        const lines = (await pairsOn(host)).map(({ key, value }) => pairLine(Buffer.from(key, "latin1"), value));
+        const lines = await linesOn(host);
         const held = (line: string) =>
           host.partitions.includes(partitionOf(Buffer.from(line.slice(0, 8), "hex").toString("latin1")));
         expect(lines.sort()).toEqual(expectedPairs(join(GOLDEN, name)).filter(held).sort());

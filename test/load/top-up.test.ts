@@ -8,15 +8,12 @@ import type { IndexedType } from "../../src/load/top-up/indexed-type.js";
 import { valueReader } from "../../src/load/top-up/stored-values.js";
 import { openJob } from "../../src/run/open-job.js";
 import { goldenSnapshot, listening } from "../cluster/recordings.js";
-import { expectedPairs, folderWith, GOLDEN, pairLine, runIn, startCli } from "../support/jobs.js";
-import { type StorageHost, startStandIn } from "../support/stand-in.js";
-import { pairsOn } from "../support/stand-in-storage.js";
+import { expectedPairs, folderWith, GOLDEN, runIn, startCli } from "../support/jobs.js";
+import { startStandIn } from "../support/stand-in.js";
+import { linesOn } from "../support/stand-in-storage.js";
 import { rowOf, typesOf } from "../support/stand-in-writes.js";
 import { history, historyJob, SCHEMA } from "../support/top-up-history.js";
 import { filesToIngest } from "./ready-to-load.js";
-
-const linesOn = async (host: StorageHost) =>
-  (await pairsOn(host)).map(({ key, value }) => pairLine(Buffer.from(key, "latin1"), value));
 
 const PLAIN = ["person", "knows"];
 

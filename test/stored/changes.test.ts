@@ -4,9 +4,9 @@ import { expect, onTestFinished, test } from "vitest";
 import { loadOutput } from "../../src/load/load-output.js";
 import { listening } from "../cluster/recordings.js";
 import { manifestOf } from "../output/days.js";
-import { folderWith, pairLine, pairsIn, runCli } from "../support/jobs.js";
+import { folderWith, pairsIn, runCli } from "../support/jobs.js";
 import { startStandIn } from "../support/stand-in.js";
-import { pairsOn } from "../support/stand-in-storage.js";
+import { linesOn } from "../support/stand-in-storage.js";
 
 const STORED = path.join(__dirname, "e11272d");
 
@@ -38,8 +38,7 @@ test.each([
     loadOutput(standIn.job({ output: path.join(folder, output) }), { protect: false, ...more }, listening());
   await load("old");
   await load(name, options);
-  const pairs = await pairsOn(standIn.state.hosts[0]);
-  const lines = pairs.map(({ key, value }) => pairLine(Buffer.from(key, "latin1"), value));
+  const lines = await linesOn(standIn.state.hosts[0]);
   const members = await pairsIn(path.join(folder, "new"));
   expect(lines).toEqual(expect.arrayContaining(members));
   expect(lines).toHaveLength(members.length + edgePairs);

@@ -10,6 +10,7 @@ import { RowDecoder } from "../../src/output/row-decoder.js";
 import { partsOf } from "../../src/space/defaults/calendar.js";
 import type { Constant } from "../../src/space/defaults/expression.js";
 import { findSchema, type Snapshot, versionAtLeast } from "../../src/space/space.js";
+import { pairLine } from "./jobs.js";
 import type { StorageHost } from "./stand-in.js";
 import type { Answer } from "./stand-in-graphd.js";
 import { equalities, write } from "./stand-in-ngql.js";
@@ -33,6 +34,10 @@ export interface StorageState {
 
 /** What a host's RocksDB instances hold. */
 export const pairsOn = (host: StorageHost) => inTurn(() => readHost(host));
+
+/** The same, as `pairsIn` spells an output's. */
+export const linesOn = async (host: StorageHost) =>
+  (await pairsOn(host)).map(({ key, value }) => pairLine(Buffer.from(key, "latin1"), value));
 
 /** Answers the statements of a load from real RocksDB instances, which INGEST fills as storaged does. */
 export function storageOf(state: StorageState) {
