@@ -117,15 +117,15 @@ test("large messages after small ones wait on the broker, and each comes once", 
     "large",
     upTo(60, 2000).map((id) => JSON.stringify({ id, pad: "x".repeat(1 << 20) })),
   );
-  const subscription = async () => Object.values((await server.admin("GET", "large/stats")).subscriptions)[0];
+  const subscriptions = async () => Object.values((await server.admin("GET", "large/stats")).subscriptions);
   // A reader that keeps up drops nothing, so it stays idle until all have come. The broker counts a message once it is
   // in the socket, and the answer to an acknowledgement comes behind it.
-  await expect.poll(subscription).toMatchObject({ msgOutCounter: 2060 });
+  await expect.poll(subscriptions).toMatchObject([{ msgOutCounter: 2060 }]);
   await reader.groups.shift().acknowledge();
   expect(await reader.ids(60)).toEqual(upTo(60, 2000));
-  await expect.poll(async () => (await subscription()).msgOutCounter).toBeGreaterThan(2060);
+  expect((await subscriptions())[0].msgOutCounter).toBeGreaterThan(2060);
   await reader.acknowledge();
-  await expect.poll(subscription).toMatchObject({ msgBacklog: 0 });
+  expect(await subscriptions()).toMatchObject([{ msgBacklog: 0 }]);
 });
 
 test("a list of topics is read with all partitions, also those that are added", async () => {
